@@ -1,0 +1,1 @@
+"""Grids, the judge and the solvers. Nothing here knows about the screen."""

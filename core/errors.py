@@ -1,0 +1,37 @@
+"""The error for bad input, and the wording that messages share."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and is fit to show as it is."""
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """'1, 2 and 3', cut to '1, 2 and 40 more' past `most`."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words[most:] = [f"{len(words) - most:,} more"]
+    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def counted(number: int, noun: str) -> str:
+    """'1 bus', '3 buses'."""
+    ending = "" if number == 1 else "es" if noun.endswith(("s", "ch")) else "s"
+    return f"{number:,} {noun}{ending}"
+
+
+def named(buses: Iterable[object], most: int = 8) -> str:
+    """'bus 7', 'buses 7 and 8'."""
+    ids = list(buses)
+    return f"{'bus' if len(ids) == 1 else 'buses'} {listing(ids, most)}"
+
+
+def sentence(text: str) -> str:
+    """The text with a capital first letter; unlike `str.capitalize`, bus names keep their case."""
+    return text[:1].upper() + text[1:]
+
+
+def figure(value: float) -> str:
+    """A cost or a count without needless decimals."""
+    return f"{value:,.4f}".rstrip("0").rstrip(".")

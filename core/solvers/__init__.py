@@ -1,0 +1,1 @@
+"""One file a method, one registry, and the runner that judges what they find."""

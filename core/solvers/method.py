@@ -1,0 +1,118 @@
+"""What a solver is: a generator of progress, with parameters that it declares."""
+
+import math
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ..errors import InputError, figure, listing
+from ..placement import Placement
+from ..problem import Problem
+from ..sites import Sites
+
+Settings = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One setting of a method. The form and the command line are built from these."""
+
+    name: str
+    label: str
+    kind: Literal["int", "float", "bool", "choice"]
+    default: int | float | str | None
+    """None lets the method choose, as `automatic` says."""
+    help: str
+    low: float = 0
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    automatic: str = ""
+    advanced: bool = False
+
+    def read(self, value: object) -> int | float | str | None:
+        """The value in this parameter's type, from JSON, Python or command-line text."""
+        if value is None or value == "":
+            return self.default
+        text = str(value).strip()
+        if self.kind == "choice":
+            options: dict[str, str | bool] = {choice.lower(): choice for choice in self.choices}
+        elif self.kind == "bool":
+            options = {"true": True, "false": False, "on": True, "off": False}
+        else:
+            return self._number(text)
+        if text.lower() not in options:
+            raise InputError(f"{self.label} is one of {listing(options)}, not {text!r}.")
+        return options[text.lower()]
+
+    def _number(self, text: str) -> int | float:
+        try:
+            number = float(text)
+        except ValueError:
+            number = math.nan
+        whole = self.kind == "int"
+        if math.isfinite(number) and self.low <= number <= self.high:
+            if not whole:
+                return number
+            if number.is_integer():
+                return int(number)
+        span = f"from {figure(self.low)} to {figure(self.high)}"
+        span = span if math.isfinite(self.high) else f"of at least {figure(self.low)}"
+        raise InputError(f"{self.label} must be a {'whole ' * whole}number {span}, not {text}.")
+
+
+SEED = Parameter("seed", "Seed", "int", 1, "The same seed gives the same result.", high=2**32 - 1)
+TIME_LIMIT = Parameter(
+    "time_limit",
+    "Time limit (s)",
+    "float",
+    None,
+    "Stop after this long and keep the best so far.",
+    low=0.001,
+    automatic="none",
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """One step of a search. Only `iteration` and `done` need be given every time."""
+
+    iteration: int
+    done: float
+    """From 0 to 1."""
+    placement: Placement | None = None
+    """A new best, given only when it changes."""
+    fitness: float | None = None
+    diversity: float | None = None
+    evaluations: int = 0
+    """So far."""
+    lower_bound: float | None = None
+    """Proven, on the cost of any valid placement."""
+    proof: Literal["optimal", "infeasible"] | None = None
+    """'optimal': nothing ranks above the last placement given, in all that was asked."""
+    notes: tuple[str, ...] = ()
+    """Added to the result's."""
+
+
+Search = Generator[Progress, None, None]
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    title: str
+    summary: str
+    """One line of help."""
+    parameters: tuple[Parameter, ...]
+    search: Callable[[Problem, Sites, Settings], Search]
+    """Raises InputError, before its first step, for a problem that it cannot take."""
+    proves: bool = False
+    """It gives its own bound and keeps its own time limit."""
+
+    def settings(self, given: Settings) -> dict[str, Any]:
+        """Every parameter, checked, with defaults filled in. Any method takes a seed."""
+        known = {parameter.name: parameter for parameter in (SEED, TIME_LIMIT, *self.parameters)}
+        if unknown := [name for name in given if name not in known]:
+            raise InputError(
+                f"{self.name} has no parameter {listing(unknown)}. It has {listing(known, 30)}."
+            )
+        return {name: parameter.read(given.get(name)) for name, parameter in known.items()}

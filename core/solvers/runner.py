@@ -1,0 +1,75 @@
+"""Runs a method, and puts everything that it finds before the judge."""
+
+import time
+from collections import deque
+from collections.abc import Generator
+from contextlib import closing
+from typing import NamedTuple
+
+from ..observability import Report, judge
+from ..placement import Placement
+from ..problem import Problem
+from ..result import TOLERANCE, Bound, Result, Status
+from ..sites import sites_of
+from .method import Progress, Settings
+from .registry import method
+
+
+class Update(NamedTuple):
+    progress: Progress
+    result: Result
+    """The best so far. Its `report` is the same object until a better placement comes."""
+
+
+def run(problem: Problem, algorithm: str, given: Settings) -> Generator[Update, None, None]:
+    """Step through a search; there is always at least one update. Close the generator to stop.
+
+    The clock runs only while the solver works, so a caller may pace the steps.
+    """
+    chosen = method(algorithm)
+    settings = chosen.settings(given)
+    best = nothing = judge(problem, Placement())
+    resumed = time.perf_counter()
+    sites = sites_of(problem)
+    if sites.obstacles:
+        result = Result(best, Status.INFEASIBLE, notes=sites.obstacles)
+        yield Update(Progress(0, 1, proof="infeasible"), result)
+        return
+
+    limit = None if chosen.proves else settings["time_limit"]
+    seconds, notes, bound, proof = 0.0, sites.notes, None, None
+    with closing(chosen.search(problem, sites, settings)) as search:
+        for progress in search:
+            if progress.placement is not None:
+                report = judge(problem, progress.placement)
+                if best is nothing or report.rank <= best.rank:
+                    best = report
+            if progress.lower_bound is not None:
+                bound = progress.lower_bound
+            proof = progress.proof or proof
+            seconds += time.perf_counter() - resumed
+            expired = limit is not None and seconds >= limit and progress.done < 1
+            notes += progress.notes + ("Stopped at the time limit.",) * expired
+            status = _status(best, bound, proof)
+            yield Update(
+                progress, Result(best, status, bound, seconds, progress.evaluations, notes)
+            )
+            if expired:
+                return
+            resumed = time.perf_counter()
+
+
+def _status(best: Report, bound: float | None, proof: str | None) -> Status:
+    if not best.valid:
+        return Status.INFEASIBLE if proof == "infeasible" else Status.NOT_FOUND
+    proven = proof == "optimal" and bound is not None and best.cost <= bound + TOLERANCE
+    return Status.OPTIMAL if proven else Status.FEASIBLE
+
+
+def solve(problem: Problem, algorithm: str = "exact", given: Settings | None = None) -> Result:
+    return deque(run(problem, algorithm, given or {}), maxlen=1)[0].result
+
+
+def minimum(problem: Problem, time_limit: float) -> Bound | None:
+    """The best bound on the cost that `exact` proves in the time, to measure other answers by."""
+    return solve(problem, "exact", {"count_only": True, "time_limit": time_limit}).bound
