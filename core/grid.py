@@ -61,8 +61,8 @@ class Grid:
         if not self.buses:
             raise InputError("The grid has no buses.")
         if len(self.position) < len(self.buses):
-            twice = {bus for i, bus in enumerate(self.buses) if self.position[bus] != i}
-            raise InputError(f"The grid lists {named(sorted(twice, key=natural_key))} twice.")
+            twice = [bus for i, bus in enumerate(self.buses) if self.position[bus] != i]
+            raise InputError(f"The grid lists {named(dict.fromkeys(twice))} twice.")
 
     @classmethod
     def from_corridors(

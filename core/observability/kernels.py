@@ -302,7 +302,7 @@ def outage_losses(
     offsets = np.zeros(len(start), np.int32)
     buses = [np.int32(0)][:0]
     for k in range(len(start) - 1):
-        u, v = np.int64(opened[k, 0]), np.int64(opened[k, 1])
+        u, v = opened[k].astype(np.int64)
         if infer_outage(net, seen, work, lost[start[k] : start[k + 1]], u, v):
             for bus in work.region[: work.sizes[REGION]]:
                 if work.dark[bus] and observed[bus]:

@@ -116,3 +116,8 @@ class Method:
                 f"{self.name} has no parameter {listing(unknown)}. It has {listing(known, 30)}."
             )
         return {name: parameter.read(given.get(name)) for name, parameter in known.items()}
+
+    def applicable(self, given: Settings) -> dict[str, Any]:
+        """Those of the settings that this method has."""
+        known = self.settings({})
+        return {name: value for name, value in given.items() if name in known}

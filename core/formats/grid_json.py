@@ -1,0 +1,104 @@
+"""A grid as plain JSON data: the form of the built-in cases."""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..electrical import Electrical
+from ..errors import InputError
+from ..grid import Grid, corridors_of
+from ..rules import Value
+
+_BRANCH_COLUMNS = ("r", "x", "g", "b", "tap", "shift")
+_BUS_COLUMNS = ("kind", "p", "q", "shunt_g", "shunt_b", "vm", "va")
+
+
+class _ElectricalData(Value):
+    base_mva: float
+    ends: list[tuple[str, str]]
+    branch: dict[str, list[float | None]]
+    bus: dict[str, list[float | None]]
+
+
+class GridData(Value):
+    name: str
+    buses: tuple[str, ...]
+    corridors: list[tuple[str, str]]
+    zibs: list[str] = []
+    star_points: list[str] = []
+    names: tuple[str, ...] | None = None
+    kv: list[float | None] | None = None
+    substations: tuple[str, ...] | None = None
+    xy: list[tuple[float | None, float | None]] | None = None
+    aliases: dict[str, str] = {}
+    notes: tuple[str, ...] = ()
+    electrical: _ElectricalData | None = None
+
+
+def _plain(array: np.ndarray | None) -> Any:
+    return None if array is None else np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
+
+
+def to_data(grid: Grid) -> dict[str, Any]:
+    data = {
+        "name": grid.name,
+        "buses": grid.buses,
+        "corridors": grid.corridors,
+        "zibs": grid.zibs,
+        "star_points": grid.ids(grid.star),
+        "names": grid.names,
+        "kv": _plain(grid.kv),
+        "substations": grid.substations,
+        "xy": _plain(grid.xy),
+        "aliases": dict(grid.aliases),
+        "notes": grid.notes,
+    }
+    if model := grid.electrical:
+        data["electrical"] = {
+            "base_mva": model.base_mva,
+            "ends": [grid.ids(pair) for pair in model.ends],
+            "branch": {name: _plain(getattr(model, name)) for name in _BRANCH_COLUMNS},
+            "bus": {name: _plain(getattr(model, name)) for name in _BUS_COLUMNS},
+        }
+    return {key: value for key, value in data.items() if value or key == "corridors"}
+
+
+def from_data(data: GridData) -> Grid:
+    size = len(data.buses)
+    for column in ("names", "kv", "substations", "xy"):
+        if (values := getattr(data, column)) is not None:
+            _column(values, size, column, None)
+    bare = Grid(data.name, data.buses, corridors_of([]), np.zeros(size, bool), np.zeros(size, bool))
+    bare.locate(data.aliases.values())
+    return Grid(
+        data.name,
+        data.buses,
+        corridors_of(bare.locate(bus for pair in data.corridors for bus in pair)),
+        bare.mask(data.zibs),
+        bare.mask(data.star_points),
+        data.names,
+        None if data.kv is None else np.array(data.kv, float),
+        data.substations,
+        None if data.xy is None else np.array(data.xy, float),
+        data.aliases,
+        data.notes,
+        data.electrical and _electrical(data.electrical, bare),
+    )
+
+
+def _column(values: Any, length: int, name: str, kind: type | None = float) -> Floats:
+    if values is None or len(values) != length:
+        found = 0 if values is None else len(values)
+        raise InputError(f"The grid's {name} has {found} entries where {length} are needed.")
+    return np.array(values, kind)
+
+
+def _electrical(data: _ElectricalData, grid: Grid) -> Electrical:
+    columns: dict[str, Any] = {
+        **{name: _column(data.branch.get(name), len(data.ends), name) for name in _BRANCH_COLUMNS},
+        **{name: _column(data.bus.get(name), grid.size, name) for name in _BUS_COLUMNS},
+    }
+    columns["kind"] = np.nan_to_num(columns["kind"]).clip(1, 3).astype(np.int32)
+    ends = grid.locate(bus for pair in data.ends for bus in pair).reshape(-1, 2)
+    return Electrical(data.base_mva, ends, **columns)
