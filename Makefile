@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test test-slow lint
+
+run: .venv/run.stamp
+	$(BIN)/python app.py $(ARGS)
+
+test: lint
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+test-slow: .venv/dev.stamp
+	$(BIN)/python -m pytest -n 2 -m slow $(ARGS)
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check . .ci
+	$(BIN)/ruff format --check . .ci
+	$(BIN)/python .ci/typecheck.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \
+	"pmuplace needs Python 3.11 or later. Name one: make run PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/run.stamp: requirements.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -e .
+	touch $@
+
+.venv/dev.stamp: requirements*.txt .venv/run.stamp
+	$(BIN)/python -m pip install -e '.[dev]'
+	sh .ci/get-chromium $(BIN)/python
+	touch $@

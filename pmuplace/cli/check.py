@@ -1,0 +1,38 @@
+"""`check`: judge a placement."""
+
+from typing import Annotated
+
+from typer import Exit, Option
+
+from .. import api
+from ..core.grid import Grid
+from ..core.placement import Pmu
+from ..core.problem import Problem
+from ..core.result import verdict
+from .options import AsJson, items
+from .output import print_json, print_report, report_data
+
+
+def check(
+    problem: Problem,
+    pmus: Annotated[
+        str,
+        Option(help="The PMUs' buses, as 2,6,9. Under a channel limit, 2:1+3 fixes the corridors."),
+    ],
+    as_json: AsJson = False,
+) -> None:
+    """Judge a placement of your own."""
+    given = [_pmu(problem.grid, item) for item in items(pmus)]
+    report = api.check(problem.grid, given, problem.rules, problem.constraints)
+    if as_json:
+        print_json(report_data(report))
+    else:
+        print_report(problem, report, verdict(report, None))
+    raise Exit(0 if report.valid else 1)
+
+
+def _pmu(grid: Grid, item: str) -> str | Pmu:
+    bus, colon, ends = item.partition(":")
+    if not colon or item in grid.position or item in grid.aliases:
+        return item
+    return Pmu(bus, tuple(ends.split("+")))
