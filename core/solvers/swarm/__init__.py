@@ -1,0 +1,1 @@
+"""What the population methods share. A new one supplies its `Steps` to `loop.search`."""

@@ -1,0 +1,143 @@
+"""The life of a population method: setting up, streaming progress, and stopping."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import InputError, counted, figure
+from ...problem import Problem
+from ...result import TOLERANCE
+from ...sites import Sites
+from ..method import Progress, Search, Settings
+from .bits import Words, diversity, pack
+from .encoding import decode, encode
+from .fitness import score
+from .model import Ledger, model_of, new_record, new_scratch
+from .parameters import weights_of
+
+USUAL_CELLS = 4_000_000
+"""The automatic population keeps members x (bits + buses) below this."""
+MOST_CELLS = 100_000_000
+FEWEST_MEMBERS = 20
+SLICE_SECONDS = 0.05
+SILENT_SECONDS = 0.25
+
+
+class Generation(NamedTuple):
+    """The end of an iteration."""
+
+    positions: Words
+    leader: Words
+    fitness: float
+    """The leader's, which is the best so far."""
+
+
+Steps = Iterator[Generation | None]
+"""A method's iterations, without end. None is a pause within one, where the caller may stop."""
+
+
+class Pacer:
+    """Does a job on many rows in slices short enough to stop between."""
+
+    def __init__(self) -> None:
+        self._rows = 1
+
+    def __call__(self, job: Callable[[int, int], object], rows: int) -> Iterator[None]:
+        first = 0
+        while first < rows:
+            last, began = min(first + self._rows, rows), time.perf_counter()
+            job(first, last)
+            fitting = (last - first) * SLICE_SECONDS / max(time.perf_counter() - began, 1e-6)
+            self._rows = max(1, min(int(fitting), max(self._rows, 4 * (last - first))))
+            first = last
+            yield
+
+
+class Run:
+    """What a method works with: the model, random numbers, and the record of the best."""
+
+    def __init__(self, problem: Problem, sites: Sites, settings: Settings) -> None:
+        self.settings = settings
+        self.model = model_of(problem, encode(problem, sites), weights_of(settings))
+        self.dimensions = self.model.encoding.dimensions
+        self.population, self.notes = _population(problem, self.dimensions, settings["population"])
+        self.rng = np.random.default_rng(settings["seed"])
+        self.scratch = new_scratch(self.model)
+        self.record = new_record(self.model)
+        self.evaluations = 0
+        self._pacer = Pacer()
+
+    def random_positions(self) -> Words:
+        """A population in which each bit is set with probability one half."""
+        return pack(self.rng.integers(2, size=(self.population, self.dimensions), dtype=bool))
+
+    def stream(self) -> int:
+        """A fresh start for `bits.draw`."""
+        return int(self.rng.integers(2**63))
+
+    def score(self, ledger: Ledger, positions: Words, cutoffs: Floats) -> Iterator[None]:
+        """`fitness.score` on every row, with pauses. Use it with `yield from`."""
+        job = partial(score, self.model, self.scratch, self.record, ledger, positions, cutoffs)
+        yield from self._pacer(job, len(positions))
+        self.evaluations += len(positions)
+
+
+def _population(problem: Problem, bits: int, asked: int | None) -> tuple[int, tuple[str, ...]]:
+    cells, usual = bits + problem.grid.size, 4 * problem.grid.size
+    if asked is None:
+        size = min(usual, max(FEWEST_MEMBERS, USUAL_CELLS // cells))
+        note = f"The population is {size:,}, not {usual:,} (4 a bus), to save memory and time."
+        return size, (note,) * (size < usual)
+    if asked * cells > MOST_CELLS:
+        raise InputError(
+            f"A population of {asked:,} needs too much memory on this grid. "
+            f"Use at most {MOST_CELLS // cells:,}."
+        )
+    return asked, ()
+
+
+def search(
+    steps: Callable[[Run], Steps], problem: Problem, sites: Sites, settings: Settings
+) -> Search:
+    """One Progress an iteration, and one without a fitness whenever an iteration takes long."""
+    run = Run(problem, sites, settings)
+    iterations, notes = settings["iterations"], run.notes
+    iteration = improved = 0
+    fitness, shown, spoke = np.inf, run.record.rank.tolist(), time.perf_counter()
+    for step in steps(run):
+        if step is None and time.perf_counter() - spoke < SILENT_SECONDS:
+            continue
+        placement = None
+        if (rank := run.record.rank.tolist()) != shown:
+            placement = decode(problem, run.model.encoding, run.record.position)
+            shown, improved = rank, iteration + 1
+        if step is None:
+            done = iteration / iterations
+            yield Progress(iteration, done, placement, evaluations=run.evaluations, notes=notes)
+        else:
+            iteration += 1
+            if step.fitness < fitness:
+                fitness, improved = step.fitness, iteration
+            early = _reason_to_stop(settings, rank, iteration - improved)
+            done = 1.0 if early else iteration / iterations
+            spread = diversity(step.positions, step.leader)
+            yield Progress(
+                iteration, done, placement, fitness, spread, run.evaluations, notes=notes + early
+            )
+            if done == 1:
+                return
+        notes, spoke = (), time.perf_counter()
+
+
+def _reason_to_stop(settings: Settings, rank: list[float], idle: int) -> tuple[str, ...]:
+    *faults, cost, _ = rank
+    target, patience = settings["target"], settings["patience"]
+    if target is not None and not any(faults) and cost <= target + TOLERANCE:
+        return (f"Stopped on reaching the target of {figure(target)}.",)
+    if patience is not None and idle >= patience:
+        return (f"Stopped after {counted(idle, 'iteration')} without improvement.",)
+    return ()

@@ -1,0 +1,182 @@
+"""The problem and the state of a search, as the compiled fitness takes them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arrays import Flags, Floats, Ints
+from ...observability.judge import net_of
+from ...observability.kernels import Net, Work, new_work
+from ...problem import Problem
+from .bits import Words
+from .encoding import Encoding
+
+PMUS, SIGHTINGS, SQUARES, UNSEEN, STRANDED, THIN, SHORT = range(7)
+"""A position's tallies: new PMUs; the sums of BOI and of its square; buses that no PMU sees; of the
+buses beyond inference, those seen by no PMU and by one; and sightings short of the minimum BOI."""
+
+
+class Weights(NamedTuple):
+    """The fitness weights of Rahman and Zobaa."""
+
+    observed: float = -2.0
+    pmu: float = 1.0
+    weak: float = 2.0
+    surplus: float = -0.02
+    redundancy: float = 0.01
+    wanted_boi: float = 3.0
+
+
+class Terms(NamedTuple):
+    """The fitness as a linear function of what is counted in a placement."""
+
+    constant: float
+    dark: float
+    weak: float
+    breach: float
+    cost: float
+    sightings: float
+    squares: float
+
+
+class Prices(NamedTuple):
+    plain: bool
+    """The cost is the count of chosen bits, and no choice can break a constraint on sites."""
+    cost: Floats
+    existing: Flags
+    forbidden: Flags
+    substation: Ints
+    opening: Floats
+    """For each substation: what its first new PMU adds."""
+
+
+class Outages(NamedTuple):
+    pmus: bool
+    lines: Ints
+    """(outages, 4): the two ends of a corridor, then the arc that reaches each."""
+
+
+class Model(NamedTuple):
+    encoding: Encoding
+    terms: Terms
+    prices: Prices
+    outages: Outages
+    net: Net
+    inferable: Flags
+    """An equation or a flow meter touches the bus."""
+    infers: bool
+    min_boi: Ints
+
+
+class Ledger(NamedTuple):
+    """The position last scored in each row, so that the next costs only the bits that differ."""
+
+    positions: Words
+    seen: Ints
+    tallies: NDArray[np.int64]
+    fitness: Floats
+    """A lower bound where it is not `exact`."""
+    exact: Flags
+    valid: Flags
+    """Meaningful where `exact`."""
+
+
+class Record(NamedTuple):
+    """The best position ever scored, in the order of `Report.rank`."""
+
+    position: Words
+    rank: Floats
+
+
+class Scratch(NamedTuple):
+    work: Work
+    buses: Ints
+    chosen: Ints
+    lost: Ints
+    load: Ints
+    """For each arc: the PMUs that measure it."""
+    marks: Ints
+
+
+def model_of(problem: Problem, encoding: Encoding, weights: Weights) -> Model:
+    grid = problem.grid
+    inferable = problem.equation.copy()
+    inferable[grid.far[problem.equation[grid.near] | problem.metered]] = True
+    a, b = grid.edges[problem.line_outages].T
+    lines = np.ascontiguousarray(np.column_stack([a, b, grid.arcs(b, a), grid.arcs(a, b)]))
+    return Model(
+        encoding,
+        _terms(problem, encoding, weights),
+        _prices(problem, encoding),
+        Outages(problem.rules.pmu_loss, lines),
+        net_of(problem),
+        inferable,
+        bool(inferable.any()),
+        problem.min_boi,
+    )
+
+
+def _terms(problem: Problem, encoding: Encoding, weights: Weights) -> Terms:
+    # Costs count in units of the cheapest item and faults in units of the dearest PMU, so that
+    # leaving a bus dark never pays, whatever the currency. Without prices both units are 1.
+    costs, opening = problem.cost[np.diff(encoding.at) > 0], problem.constraints.substation_cost
+    items = np.append(costs, opening)
+    unit = float(items[items > 0].min()) if items.any() else 1.0
+    dearest = max(1.0, float(costs.max(initial=0) + opening) / unit)
+    size, dark, cost = problem.grid.size, -weights.observed * dearest, weights.pmu / unit
+    if problem.rules.contingency == "none":
+        each, wanted = weights.redundancy, weights.wanted_boi
+        constant = size * (each * wanted**2 - dark)
+        return Terms(constant, dark, 0.0, dark, cost, -2 * each * wanted, each)
+    constant = -size * (2 * weights.surplus + dark)
+    return Terms(constant, dark, weights.weak * dearest, dark, cost, weights.surplus, 0.0)
+
+
+def _prices(problem: Problem, encoding: Encoding) -> Prices:
+    opening = np.full(problem.grid.size, problem.constraints.substation_cost, float)
+    opening[problem.substation[problem.existing]] = 0
+    plain = not problem.priced and not problem.existing[np.diff(encoding.at) > 0].any()
+    return Prices(
+        plain, problem.cost, problem.existing, problem.forbidden, problem.substation, opening
+    )
+
+
+def new_ledger(model: Model, rows: int) -> Ledger:
+    """Rows that hold the empty position, not yet scored."""
+    encoding, beyond = model.encoding, ~model.inferable
+    fixed = encoding.start[encoding.dimensions :]
+    seen = np.bincount(encoding.sees[fixed[0] :], minlength=len(beyond))
+    tallies = [
+        (~model.prices.existing[encoding.sees[fixed[:-1]]]).sum(),
+        seen.sum(),
+        seen @ seen,
+        (seen == 0).sum(),
+        (seen[beyond] == 0).sum(),
+        (seen[beyond] == 1).sum(),
+        np.maximum(model.min_boi - seen, 0).sum(),
+    ]
+    return Ledger(
+        np.zeros((rows, -(-encoding.dimensions // 64)), np.int64),
+        np.tile(seen.astype(np.int32), (rows, 1)),
+        np.tile(np.array(tallies, np.int64), (rows, 1)),
+        np.full(rows, -np.inf),
+        np.zeros(rows, bool),
+        np.zeros(rows, bool),
+    )
+
+
+def new_record(model: Model) -> Record:
+    return Record(np.zeros(-(-model.encoding.dimensions // 64), np.int64), np.full(5, np.inf))
+
+
+def new_scratch(model: Model) -> Scratch:
+    size, candidates = len(model.inferable), len(model.encoding.start)
+    return Scratch(
+        new_work(size),
+        np.arange(size, dtype=np.int32),
+        np.zeros(candidates, np.int32),
+        np.zeros(candidates + size, np.int32),
+        np.zeros(len(model.net.far), np.int32),
+        np.zeros(size, np.int32),
+    )
