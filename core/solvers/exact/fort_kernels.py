@@ -1,0 +1,163 @@
+"""Finding small forts, compiled.
+
+A fort is a set of buses that stays dark even when all others are observed. The judge's own
+`infer` decides that, so nothing here depends on which rule is in use.
+"""
+
+import numpy as np
+
+from ...arrays import Flags, Ints, kernel
+from ...observability.kernels import INTACT, Net, Work, gather, infer, new_work, release
+
+OUTSIDE, POOL, TAKEN = range(3)
+SPRAWL = 64
+"""A set that grows past this is not grown again from its other buses."""
+
+
+@kernel
+def _keep_dark(net: Net, work: Work, lit: Ints, buses: Ints, size: int, u: int, v: int) -> int:
+    """Cut buses[:size] down to those that stay dark when all others are observed."""
+    for k in range(size):
+        lit[buses[k]] = 0
+    gather(net, lit, work, buses[:size])
+    infer(net, work, u, v)
+    kept = 0
+    for k in range(size):
+        lit[buses[k]] = 1
+        if work.dark[buses[k]]:
+            buses[kept] = buses[k]
+            kept += 1
+    release(work)
+    return kept
+
+
+@kernel
+def _grow(
+    net: Net, state: Ints, weight: Ints, taken: Ints, size: int, frugal: bool, cap: int
+) -> int:
+    """Take more buses from the pool.
+
+    If frugal, the lightest one for each equation that has a single unknown, until none has;
+    otherwise all that share an equation with a bus taken before.
+    """
+    start, far = net.start, net.far
+    head, before = 0, size
+    while head < (size if frugal else before) and size <= cap:
+        bus = taken[head]
+        head += 1
+        for arc in range(start[bus] - 1, start[bus + 1]):
+            z = bus if arc < start[bus] else far[arc]
+            if z != bus and net.metered[arc] and state[z] == POOL:
+                state[z], taken[size] = TAKEN, z
+                size += 1
+            if not net.equation[z]:
+                continue
+            unknowns, lightest = 0, -1
+            for other in range(start[z] - 1, start[z + 1]):
+                term = z if other < start[z] else far[other]
+                if state[term] == TAKEN:
+                    unknowns += 1
+                elif state[term] == POOL and not frugal:
+                    state[term], taken[size] = TAKEN, term
+                    size += 1
+                elif state[term] == POOL and (lightest < 0 or weight[term] < weight[lightest]):
+                    lightest = term
+            if unknowns == 1 and lightest >= 0:
+                state[lightest], taken[size] = TAKEN, lightest
+                size += 1
+    return size
+
+
+@kernel
+def find(
+    net: Net, start: Ints, pools: Ints, opened: Ints, weights: Ints, cap: int
+) -> tuple[Ints, Ints, Ints]:
+    """Minimal forts within each pool of buses, as (sizes, buses, the pool of each).
+
+    Pool k is pools[start[k]:start[k + 1]], with the corridor opened[k] out. Each row of `weights`
+    is one try, which prefers light buses. A pool that holds a fort yields at least one, unless
+    growth stops at `cap` buses.
+    """
+    buses = len(net.equation)
+    work, scratch = new_work(buses), np.zeros((6, buses), np.int32)
+    state, pool, taken, fort, trial = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    covered, lit = scratch[5], np.ones(buses, np.int32)
+    sizes, members, sources = [np.int32(0)][:0], [np.int32(0)][:0], [np.int32(0)][:0]
+    stamp = 0
+    for k in range(len(start) - 1):
+        u, v = np.int64(opened[k, 0]), np.int64(opened[k, 1])
+        # A bus that is a fort by itself is in no other minimal one.
+        count = 0
+        for bus in pools[start[k] : start[k + 1]]:
+            trial[0] = bus
+            if _keep_dark(net, work, lit, trial, np.int64(1), u, v):
+                sizes.append(np.int32(1))
+                members.append(bus)
+                sources.append(np.int32(k))
+            else:
+                pool[count] = bus
+                count += 1
+        count = _keep_dark(net, work, lit, pool, count, u, v)
+        for bus in pool[:count]:
+            state[bus] = POOL
+        for attempt in range(len(weights)):
+            stamp += 1
+            for root in pool[:count]:
+                if covered[root] == stamp:
+                    continue
+                state[root], taken[0] = TAKEN, root
+                grown, size, frugal = np.int64(1), np.int64(0), np.bool_(True)
+                while size == 0:
+                    before = grown
+                    grown = _grow(net, state, weights[attempt], taken, grown, frugal, cap)
+                    if grown > cap or (grown == before and not frugal):
+                        break
+                    for i in range(grown):
+                        fort[i] = taken[i]
+                    size, frugal = _keep_dark(net, work, lit, fort, grown, u, v), False
+                for bus in taken[:grown]:
+                    state[bus] = POOL
+                    if grown > SPRAWL:
+                        covered[bus] = stamp
+                # Drop buses, the last taken first, while a fort remains. The tail is needed.
+                needed = 0
+                while needed < size:
+                    for i in range(size - 1):
+                        trial[i] = fort[i + (i >= size - 1 - needed)]
+                    left = _keep_dark(net, work, lit, trial, size - 1, u, v)
+                    if left == 0:
+                        needed += 1
+                    else:
+                        fort, trial, size = trial, fort, left
+                for bus in fort[:size]:
+                    covered[bus] = stamp
+                    members.append(bus)
+                if size:
+                    sizes.append(np.int32(size))
+                    sources.append(np.int32(k))
+        for bus in pool[:count]:
+            state[bus] = OUTSIDE
+    return np.array(sizes, np.int32), np.array(members, np.int32), np.array(sources, np.int32)
+
+
+@kernel
+def prune(net: Net, seen: Ints, min_boi: Ints, start: Ints, sees: Ints, order: Ints) -> Flags:
+    """Drop, in the given order, each PMU that the intact grid can spare. Returns those kept.
+
+    PMU k sees the buses sees[start[k]:start[k + 1]].
+    """
+    work, kept = new_work(len(seen)), np.ones(len(start) - 1, np.bool_)
+    for k in order:
+        lost = sees[start[k] : start[k + 1]]
+        needed = False
+        for bus in lost:
+            seen[bus] -= 1
+            needed |= seen[bus] < min_boi[bus]
+        if not needed:
+            gather(net, seen, work, lost)
+            needed = infer(net, work, np.int64(INTACT), np.int64(INTACT)) > 0
+            release(work)
+        kept[k] = needed
+        for bus in lost:
+            seen[bus] += needed
+    return kept

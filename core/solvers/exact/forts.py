@@ -1,0 +1,131 @@
+"""What a valid placement must see: forts, found as placements fail, and critical buses."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Flags, Ints
+from ...observability.judge import derive, net_of, outages
+from ...observability.kernels import INTACT
+from ...placement import Wiring
+from ...problem import Problem
+from . import fort_kernels
+from .program import spans
+
+FIRST_TRIES, FIRST_CAP, LATER_TRIES = 6, 24, 3
+
+
+class Demands(NamedTuple):
+    """Sets of buses. `need` different PMUs must see each, other than along its `opened` corridor."""
+
+    sizes: Ints
+    buses: Ints
+    opened: Ints
+    """A row of `grid.edges`, or INTACT."""
+    need: Ints
+
+    @classmethod
+    def joined(cls, parts: Sequence["Demands"]) -> "Demands":
+        return cls(
+            *(np.concatenate(arrays).astype(np.int32) for arrays in zip(*parts, strict=True))
+        )
+
+    @property
+    def start(self) -> Ints:
+        return np.append(0, np.cumsum(self.sizes)).astype(np.int32)
+
+    @property
+    def owner(self) -> Ints:
+        """The demand that each entry of `buses` belongs to."""
+        return np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
+
+    def only(self, chosen: Ints) -> "Demands":
+        buses = self.buses[spans(self.start, chosen)[1]]
+        return Demands(self.sizes[chosen], buses, self.opened[chosen], self.need[chosen])
+
+
+class Forts:
+    """The demands known so far. Every valid placement meets them, whatever the objective."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, grid = problem, problem.grid
+        self._net = net_of(problem)
+        self._random = np.random.default_rng(0)
+        self._tags = self._random.integers(0, 2**63, grid.size + len(grid.edges) + 1, np.uint64)
+        self._keys: set[int] = set()
+        self._ends = np.vstack([grid.edges, [INTACT, INTACT]]).astype(np.int32)
+        beside = np.bincount(grid.near, problem.equation[grid.far] + problem.metered, grid.size)
+        self._equations = problem.equation + beside
+        self.inferable: Flags = self._equations > 0
+        """Buses that some equation or meter could reveal. A PMU must see any other."""
+        self.known = self._critical(problem.min_boi > 0)
+
+    def __len__(self) -> int:
+        return len(self.known.sizes)
+
+    def survey(self) -> None:
+        """Learn the small forts of the grid, before any placement points to them."""
+        grid, lines = self.problem.grid, self.problem.line_outages
+        ends = grid.edges[lines].tolist()
+        self._search([range(grid.size), *ends], [INTACT, *lines.tolist()], FIRST_TRIES, FIRST_CAP)
+
+    def unmet(self, wiring: Wiring) -> Demands:
+        """Demands that a placement fails, which are learnt. There are none only if it is valid."""
+        problem, seen = self.problem, wiring.seen(self.problem.grid)
+        dark = derive(problem, seen).dark
+        if dark.any():
+            found = self._search([np.flatnonzero(dark).tolist()], [INTACT])
+        else:
+            found = self._after_outages(wiring, problem.rules.pmu_loss, problem.line_outages)
+        return Demands.joined([found, self._critical(seen < problem.min_boi)])
+
+    def probe(self, wiring: Wiring) -> None:
+        """Learn forts that one PMU of a valid placement sees alone: a rival may well miss them."""
+        if self.inferable.any() and not self.problem.rules.pmu_loss:
+            self._after_outages(wiring, True, np.zeros(0, np.int32))
+
+    def _after_outages(self, wiring: Wiring, pmu_loss: bool, lines: Ints) -> Demands:
+        grid = self.problem.grid
+        failures = outages(self.problem, wiring, np.ones(grid.size, bool), pmu_loss, lines)
+        return self._search(
+            [[grid.position[bus] for bus in outage.lost] for outage in failures],
+            [outage.index if outage.kind == "line" else INTACT for outage in failures],
+        )
+
+    def _critical(self, chosen: Flags) -> Demands:
+        buses = np.flatnonzero(chosen).astype(np.int32)
+        ones = np.ones_like(buses)
+        return Demands(ones, buses, ones * INTACT, self.problem.min_boi[buses])
+
+    def _search(
+        self,
+        pools: Sequence[Sequence[int]],
+        corridors: Sequence[int],
+        tries: int = LATER_TRIES,
+        cap: int | None = None,
+    ) -> Demands:
+        size, opened = self.problem.grid.size, np.array(corridors, np.int32)
+        start = np.cumsum([0, *map(len, pools)], dtype=np.int32)
+        members = np.fromiter(chain.from_iterable(pools), np.int32)
+        # Buses in few equations make small forts; the noise makes each try find others.
+        weights = np.zeros((tries, size), np.int32)
+        noise = self._random.integers(0, 250, (tries, len(members)))
+        weights[:, members] = 100 * self._equations[members] + noise
+        sizes, buses, source = fort_kernels.find(
+            self._net, start, members, self._ends[opened], weights, cap or size
+        )
+        need = 1 + (opened[source] == INTACT) * self.problem.rules.pmu_loss
+        return self._learn(Demands(sizes, buses, opened[source], need.astype(np.int32)))
+
+    def _learn(self, found: Demands) -> Demands:
+        """Keep those that are new, and return each of them once."""
+        keys = self._tags[self.problem.grid.size + 1 + found.opened]
+        np.add.at(keys, found.owner, self._tags[found.buses])
+        first = np.sort(np.unique(keys, return_index=True)[1]).astype(np.int32)
+        distinct = keys[first].tolist()
+        new = np.array([key not in self._keys for key in distinct], bool)
+        self._keys.update(distinct)
+        self.known = Demands.joined([self.known, found.only(first[new])])
+        return found.only(first)

@@ -1,0 +1,104 @@
+"""The one place that calls HiGHS."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from ...arrays import Floats
+from .program import Program, step_of
+
+OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_abs_gap": 1e-7,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+_INFEASIBLE = (
+    highspy.HighsModelStatus.kInfeasible,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible,
+)
+
+
+@dataclass
+class Clock:
+    """Says when to stop: at a deadline on `time.perf_counter`, or when another thread cancels."""
+
+    deadline: float = math.inf
+    cancelled: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def left(self) -> float:
+        return 0 if self.cancelled.is_set() else max(self.deadline - time.perf_counter(), 0)
+
+
+class Answer(NamedTuple):
+    values: Floats | None
+    bound: float
+    """On the objective. Infinite if there is no solution."""
+
+
+def _load(program: Program, integer: bool, clock: Clock) -> tuple[Any, float]:
+    """A solver that holds the program, and the unit in which it counts the objective."""
+    solver: Any = highspy.Highs()
+    for name, value in (OPTIONS | {"time_limit": clock.left}).items():
+        solver.setOptionValue(name, value)
+    matrix, unit = program.matrix, step_of(program.objective) or 1
+    rows, columns = matrix.shape
+    solver.passModel(
+        *(columns, rows, matrix.nnz, highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, 0),
+        *(program.objective / unit, np.zeros(columns), program.upper),
+        *(program.floor, np.full(rows, np.inf), matrix.indptr, matrix.indices, matrix.data),
+        (program.integer & integer).astype(np.int32),
+    )
+    return solver, unit
+
+
+def relax(program: Program, clock: Clock) -> Answer:
+    """The optimum without integrality, if there is time to find it."""
+    solver, _ = _load(program, False, clock)
+    solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not clock.left))
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return Answer(None, math.inf if solver.getModelStatus() in _INFEASIBLE else -math.inf)
+    values = np.array(solver.getSolution().col_value)
+    return Answer(values, float(program.objective @ values))
+
+
+def solve(
+    program: Program,
+    start: Floats | None,
+    gap: float,
+    clock: Clock,
+    watch: Callable[[Answer], None],
+) -> Answer:
+    """Solve to a relative gap. `watch` gets each better solution, and the bound as it goes."""
+    solver, unit = _load(program, True, clock)
+    solver.setOptionValue("mip_rel_gap", gap)
+    if start is not None:
+        given = np.flatnonzero(program.integer).astype(np.int32)
+        solver.setSolution(len(given), given, start[given])
+
+    def tidy(values: Any) -> Floats:
+        return np.where(program.integer, np.rint(values), values)
+
+    def pulse(event: Any) -> None:
+        watch(Answer(None, event.data_out.mip_dual_bound * unit))
+        event.interrupt(not clock.left)
+
+    solver.cbMipInterrupt.subscribe(pulse)
+    solver.cbMipImprovingSolution.subscribe(
+        lambda event: watch(Answer(tidy(event.data_out.mip_solution), -math.inf))
+    )
+    solver.run()
+    if solver.getModelStatus() in _INFEASIBLE:
+        return Answer(None, math.inf)
+    info = solver.getInfo()
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    values = tidy(solver.getSolution().col_value) if found else None
+    return Answer(values, info.mip_dual_bound * unit if info.valid else -math.inf)

@@ -1,0 +1,119 @@
+"""A mixed-integer program in arrays, and a builder for one. Nothing here knows about grids."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from ...arrays import Flags, Floats, Ints
+
+EPSILON = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise objective @ x + offset, with 0 <= x <= upper and matrix @ x >= floor."""
+
+    objective: Floats
+    upper: Floats
+    integer: Flags
+    matrix: csr_array
+    floor: Floats
+    offset: float = 0
+
+    def without(self, fixed: Flags, values: Floats) -> "Program":
+        """The program in the other columns, less the rows that can no longer be broken."""
+        known, free = np.where(fixed, values, 0), np.flatnonzero(~fixed)
+        matrix, upper = self.matrix[:, free], self.upper[free]
+        floor = self.floor - self.matrix @ known
+        binding = np.flatnonzero(matrix.minimum(0) @ upper < floor - EPSILON)
+        offset = self.offset + float(self.objective @ known)
+        return Program(
+            self.objective[free], upper, self.integer[free], matrix[binding], floor[binding], offset
+        )
+
+    def part(self, rows: ArrayLike, columns: ArrayLike) -> "Program":
+        rows, columns = np.asarray(rows), np.asarray(columns)
+        return Program(
+            self.objective[columns],
+            self.upper[columns],
+            self.integer[columns],
+            self.matrix[rows][:, columns],
+            self.floor[rows],
+        )
+
+
+@dataclass
+class Builder:
+    """Collects columns and rows. A column has a cost; other objectives are laid over the result."""
+
+    cost: list[float] = field(default_factory=list)
+    upper: list[float] = field(default_factory=list)
+    integer: list[bool] = field(default_factory=list)
+    floor: list[float] = field(default_factory=list)
+    _rows: list[int] = field(default_factory=list)
+    _columns: list[int] = field(default_factory=list)
+    _values: list[float] = field(default_factory=list)
+
+    def copy(self) -> "Builder":
+        return replace(self, **{name: list(items) for name, items in vars(self).items()})
+
+    def columns(
+        self, count: int, cost: float | Floats = 0, upper: float = 1, integer: bool = True
+    ) -> range:
+        self.cost += cost.tolist() if isinstance(cost, np.ndarray) else [cost] * count
+        self.upper += [upper] * count
+        self.integer += [integer] * count
+        return range(len(self.cost) - count, len(self.cost))
+
+    def row(self, floor: float, *terms: tuple[float, Sequence[int]]) -> None:
+        """Each term is a coefficient and the columns that take it."""
+        for coefficient, columns in terms:
+            self._rows += [len(self.floor)] * len(columns)
+            self._columns += columns
+            self._values += [coefficient] * len(columns)
+        self.floor.append(floor)
+
+    def rows(self, floors: Iterable[float], *terms: tuple[float, ArrayLike, ArrayLike]) -> None:
+        """Many rows at once. Each term is a coefficient, rows counted from 0, and their columns."""
+        for coefficient, rows, columns in terms:
+            self._rows += (np.asarray(rows) + len(self.floor)).tolist()
+            self._columns += np.asarray(columns).tolist()
+            self._values += [coefficient] * np.size(rows)
+        self.floor += floors
+
+    def program(self, offset: float = 0) -> Program:
+        where = (np.array(self._rows, np.int32), np.array(self._columns, np.int32))
+        shape = (len(self.floor), len(self.cost))
+        return Program(
+            np.array(self.cost, float),
+            np.array(self.upper, float),
+            np.array(self.integer, bool),
+            csr_array((np.array(self._values, float), where), shape),
+            np.array(self.floor, float),
+            offset,
+        )
+
+
+def incidence(rows: ArrayLike, columns: ArrayLike, shape: tuple[int, int]) -> csr_array:
+    where = (np.asarray(rows, np.int32), np.asarray(columns, np.int32))
+    return csr_array((np.ones(len(where[0])), where), shape)
+
+
+def spans(start: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """Every index in start[k]:start[k + 1] for the chosen k, after its k's place in `chosen`."""
+    sizes = start[chosen + 1] - start[chosen]
+    owner = np.repeat(np.arange(len(chosen), dtype=np.int32), sizes)
+    index = np.arange(len(owner)) + (start[chosen] - np.cumsum(sizes) + sizes)[owner]
+    return owner, index.astype(np.int32)
+
+
+def step_of(objective: Floats) -> float:
+    """The largest amount that divides every coefficient, or 0 if none in thousandths does."""
+    scaled = objective * 1000
+    whole = np.rint(scaled)
+    if (np.abs(scaled - whole) > 1e-12 * np.abs(scaled)).any():
+        return 0
+    return float(np.gcd.reduce(whole.astype(np.int64))) / 1000

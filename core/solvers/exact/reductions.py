@@ -1,0 +1,154 @@
+"""Shrinks the covering rows of a program, compiled. The optimum stays, and SORI's if asked.
+
+The rules act on the rows, not on the grid, so they hold under any rule, contingency or cost.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ...arrays import Flags, Floats, Ints, kernel
+
+
+class Lists(NamedTuple):
+    """List k is items[start[k]:start[k + 1]]."""
+
+    start: Ints
+    items: Ints
+
+    @classmethod
+    def of(cls, matrix: csr_array) -> "Lists":
+        return cls(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
+
+
+class Cover(NamedTuple):
+    """Rows that each ask for `need` units from their columns. `reduce` updates the arrays."""
+
+    rows: Lists
+    columns: Lists
+    sees: Lists
+    """The buses that each column sees."""
+    need: Floats
+    """Falls to 0 or less for a row that no longer matters."""
+    cost: Floats
+    upper: Floats
+    plain: Flags
+    """A binary column in no other kind of row, which may stand in for another or give way to it."""
+    free: Flags
+    value: Floats
+    """Of a column that is no longer free. Of a free one, a solution that follows the swaps."""
+    certain: Flags
+    """Buses that every solution sees."""
+
+
+@kernel
+def _fix(cover: Cover, column: int, value: float) -> None:
+    cover.free[column], cover.value[column] = False, value
+    if value > 0:
+        for k in range(cover.columns.start[column], cover.columns.start[column + 1]):
+            cover.need[cover.columns.items[k]] -= value
+        for k in range(cover.sees.start[column], cover.sees.start[column + 1]):
+            cover.certain[cover.sees.items[k]] = True
+
+
+@kernel
+def _holds(lists: Lists, k: int, item: int) -> bool:
+    low, high = lists.start[k], lists.start[k + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if lists.items[middle] == item:
+            return True
+        low, high = (middle + 1, high) if lists.items[middle] < item else (low, middle)
+    return False
+
+
+@kernel
+def _reduce_rows(cover: Cover) -> bool:
+    """Take every column of a row that needs them all, and drop rows that another implies."""
+    rows, columns, need, free = cover.rows, cover.columns, cover.need, cover.free
+    changed = False
+    for row in range(len(need)):
+        if need[row] <= 0:
+            continue
+        members = rows.items[rows.start[row] : rows.start[row + 1]]
+        supply, rarest, fewest = 0.0, -1, len(need) + 1
+        for column in members:
+            if free[column]:
+                supply += cover.upper[column]
+                if columns.start[column + 1] - columns.start[column] < fewest:
+                    rarest, fewest = column, columns.start[column + 1] - columns.start[column]
+        if supply == need[row]:
+            for column in members:
+                if free[column]:
+                    _fix(cover, np.int64(column), cover.upper[column])
+            changed = True
+        elif rarest >= 0:
+            for other in columns.items[columns.start[rarest] : columns.start[rarest + 1]]:
+                if other == row or not 0 < need[other] <= need[row]:
+                    continue
+                for column in members:
+                    if free[column] and not _holds(rows, np.int64(other), np.int64(column)):
+                        break
+                else:
+                    need[other], changed = 0, True
+    return changed
+
+
+@kernel
+def _keeps_sori(cover: Cover, column: int, rival: int) -> bool:
+    """A sighting lost costs at most 1; one gained adds 1 where the bus is seen anyway."""
+    sees, balance = cover.sees, 0
+    for bus in sees.items[sees.start[column] : sees.start[column + 1]]:
+        balance -= not _holds(sees, rival, np.int64(bus))
+    for bus in sees.items[sees.start[rival] : sees.start[rival + 1]]:
+        balance += cover.certain[bus] and not _holds(sees, column, np.int64(bus))
+    return balance >= 0
+
+
+@kernel
+def _reduce_columns(cover: Cover, order: Ints, sori: bool) -> bool:
+    """Drop each column that no row needs, or that a rival no dearer replaces in all its rows."""
+    rows, columns, need, cost = cover.rows, cover.columns, cover.need, cover.cost
+    changed = False
+    for k in range(len(order)):
+        column = np.int64(order[k])
+        if not cover.free[column] or not cover.plain[column]:
+            continue
+        if sori and cost[column] == 0:
+            _fix(cover, column, cover.upper[column])
+            changed = True
+            continue
+        own = columns.items[columns.start[column] : columns.start[column + 1]]
+        shortest, fewest, deepest = -1, len(cost) + 1, 0.0
+        for row in own:
+            deepest = max(deepest, need[row])
+            if need[row] > 0 and rows.start[row + 1] - rows.start[row] < fewest:
+                shortest, fewest = row, rows.start[row + 1] - rows.start[row]
+        if shortest < 0:
+            cover.free[column], cover.value[column], changed = False, 0, True
+        if shortest < 0 or deepest > 1:
+            continue
+        for i in range(rows.start[shortest], rows.start[shortest + 1]):
+            rival = np.int64(rows.items[i])
+            if rival == column or not (cover.free[rival] and cover.plain[rival]):
+                continue
+            replaces = cost[rival] <= cost[column]
+            for row in own:
+                if not replaces:
+                    break
+                replaces = need[row] <= 0 or _holds(columns, rival, np.int64(row))
+            if replaces and sori and cost[rival] == cost[column]:
+                replaces = _keeps_sori(cover, column, rival)
+            if replaces:
+                cover.value[rival] = max(cover.value[rival], cover.value[column])
+                cover.free[column], cover.value[column], changed = False, 0, True
+                break
+    return changed
+
+
+def reduce(cover: Cover, sori: bool) -> None:
+    """Apply the rules until none does. Of two equal columns, the one that sees more stays."""
+    order = np.argsort(np.diff(cover.sees.start), kind="stable").astype(np.int32)
+    while _reduce_rows(cover) | _reduce_columns(cover, order, sori):
+        pass
