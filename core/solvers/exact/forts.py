@@ -18,7 +18,7 @@ FIRST_TRIES, FIRST_CAP, LATER_TRIES = 6, 24, 3
 
 
 class Demands(NamedTuple):
-    """Sets of buses. `need` different PMUs must see each, other than along its `opened` corridor."""
+    """Sets of buses. `need` different PMUs must see each, but not along its `opened` corridor."""
 
     sizes: Ints
     buses: Ints

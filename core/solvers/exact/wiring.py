@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...channels import Sketch, fit
-from ...errors import InputError, counted
+from ...errors import InputError
 from ...observability.judge import derive
 from ...placement import Placement, Pmu, wire
 from ...problem import Problem
@@ -25,7 +25,7 @@ def choose_corridors(problem: Problem, pmus: Sketch) -> Placement:
     for bus, count in Counter(hosts.tolist()).items():
         if count > (most := choices(problem, bus)):
             raise InputError(
-                f"Bus {grid.buses[bus]} is given {count} PMUs, but can hold {counted(most, 'PMU')}: "
+                f"Bus {grid.buses[bus]} is given {count} PMUs, but can hold {most}: "
                 "PMUs at one bus must measure different corridors."
             )
     given = Placement(tuple(Pmu(bus, tuple(ends)) for bus, ends in pmus if ends is not None))

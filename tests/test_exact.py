@@ -1,0 +1,99 @@
+"""The exact solver on the standard grids, and the way it streams and stops."""
+
+import csv
+import threading
+from pathlib import Path
+
+import pytest
+
+from pmuplace.cases import load
+from pmuplace.core.grid import Grid
+from pmuplace.core.problem import Problem
+from pmuplace.core.result import Status
+from pmuplace.core.rules import Constraints, Rules
+from pmuplace.core.solvers.runner import minimum, run, solve
+
+OPTIMA = list(csv.DictReader((Path(__file__).parent / "data/optima.csv").read_text().splitlines()))
+
+
+def case(row):
+    marks = [pytest.mark.slow] * row["case"].startswith("pegase")
+    return pytest.param(row, marks=marks, id="-".join(list(row.values())[:5]))
+
+
+def torus(side):
+    """No reduction applies to it, and its proof takes far longer than any test waits."""
+    cells = [(i, j) for i in range(side) for j in range(side)]
+    steps = [(i, j, (i + a) % side, (j + 1 - a) % side) for i, j in cells for a in (0, 1)]
+    return Grid.from_corridors((f"{i}.{j}", f"{k}.{m}") for i, j, k, m in steps)
+
+
+@pytest.mark.parametrize("row", [case(row) for row in OPTIMA])
+def test_proves_the_reference_optimum(row):
+    rules = Rules(
+        **({} if row["zib_rule"] == "off" else {"zib_rule": row["zib_rule"]}),
+        contingency=row["contingency"],
+        skip_radial_outages=row["skip_radial_outages"] == "1",
+        channels=row["channels"] or None,
+    )
+    result = solve(Problem(load(row["case"]), rules), "exact", {"count_only": not row["sori"]})
+    assert result.status == Status.OPTIMAL
+    assert result.report.count == result.lower_bound == int(row["pmus"])
+    assert not row["sori"] or result.report.sori == int(row["sori"])
+
+
+def test_streams_valid_placements_and_rising_bounds_in_silence(capfd):
+    updates = list(run(Problem(load("ieee300"), Rules(zib=True)), "exact", {}))
+    steps = [update.progress for update in updates]
+    bounds = [step.lower_bound for step in steps]
+    assert [step.iteration for step in steps] == list(range(len(steps)))
+    assert bounds == sorted(bounds)
+    assert all(bound == int(bound) for bound in bounds)
+    assert all(update.result.report.valid for update in updates if update.progress.placement)
+    assert [step.proof for step in steps] == [None] * (len(steps) - 1) + ["optimal"]
+    assert updates[-2].result.bound == (68, True)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_gives_the_same_placement_every_time():
+    problem = Problem(load("ieee118"), Rules(zib=True, channels=4))
+    assert solve(problem).placement == solve(problem).placement
+
+
+def test_minimum_is_the_proven_count():
+    assert minimum(Problem(load("ieee57"), Rules(zib=True)), 600) == (11, True)
+
+
+@pytest.mark.parametrize("seconds", [0.001, 0.3])
+@pytest.mark.parametrize("rules", [Rules(), Rules(channels=4, contingency="pmu+line")])
+def test_a_time_limit_leaves_a_valid_placement_and_a_bound(rules, seconds):
+    result = solve(Problem(torus(23), rules), "exact", {"time_limit": seconds})
+    assert result.status == Status.FEASIBLE
+    assert result.report.valid
+    assert result.lower_bound < result.report.count
+    assert "Stopped at the time limit" in result.notes[-1]
+
+
+def test_closing_stops_the_work_and_leaves_no_thread():
+    before = set(threading.enumerate())
+    updates = run(Problem(torus(23)), "exact", {})
+    assert next(update for update in updates if update.result.lower_bound).progress.proof is None
+    updates.close()
+    assert set(threading.enumerate()) <= before
+
+
+def test_proves_that_an_existing_pmu_has_too_few_channels():
+    grid = Grid.from_corridors([(1, 2), (1, 3), (1, 4)])
+    closed = Constraints(existing=["1"], forbidden=grid.buses)
+    result = solve(Problem(grid, Rules(channels=3), closed))
+    assert result.status == Status.INFEASIBLE
+    assert "channel limit" in result.notes[-1]
+    assert solve(Problem(grid, Rules(channels=4), closed)).report.cost == 0
+
+
+@pytest.mark.parametrize(("contingency", "count"), [("none", 10), ("pmu", 20)])
+def test_a_bus_of_high_degree_holds_several_different_pmus(contingency, count):
+    grid = Grid.from_corridors((0, leaf) for leaf in range(1, 61))
+    result = solve(Problem(grid, Rules(channels=7, contingency=contingency)))
+    assert result.status == Status.OPTIMAL
+    assert result.placement.buses == ("0",) * count
