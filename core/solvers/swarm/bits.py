@@ -25,7 +25,7 @@ def unpack(words: Words, dimensions: int) -> Flags:
 @kernel
 def lowest(word: int) -> int:
     """The place of the lowest set bit."""
-    return int(trailing_zeros(word))
+    return int(trailing_zeros(word))  # type: ignore[call-arg]
 
 
 @kernel
@@ -68,4 +68,4 @@ def diversity(positions: Words, near: Words) -> float:
                 square += 1 - 2 * share[w * 64 + lowest(rest)]
                 rest &= rest - 1
         total += np.sqrt(max(square, 0.0))
-    return total / rows
+    return float(total / rows)

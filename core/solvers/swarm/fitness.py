@@ -7,24 +7,12 @@ own kernels, only while the position could still beat its cutoff or the record.
 
 import numpy as np
 
-from ...arrays import Floats, Ints, kernel
-from ...observability.kernels import INTACT, REGION, gather, infer, infer_outage, release
+from ...arrays import Ints, kernel
+from ...observability.kernels import INTACT, REGION, Net, gather, infer, infer_outage, release
 from .bits import Words, lowest
+from .borrow import borrowed
 from .encoding import Encoding
-from .model import (
-    PMUS,
-    SHORT,
-    SIGHTINGS,
-    SQUARES,
-    STRANDED,
-    THIN,
-    UNSEEN,
-    Ledger,
-    Model,
-    Prices,
-    Record,
-    Scratch,
-)
+from .model import Ledger, Model, Prices, Record, Scratch, Trials
 
 _SOUND, _WEAK, _DARK = range(3)
 
@@ -36,7 +24,7 @@ def _rounded(value: float) -> float:
 
 
 @kernel
-def _list_chosen(encoding: Encoding, position: Words, chosen: Ints) -> int:
+def list_chosen(encoding: Encoding, position: Words, chosen: Ints) -> int:
     """Write the candidates of the placement to `chosen`. Returns their number."""
     count = 0
     for w in range(len(position)):
@@ -60,7 +48,7 @@ def _price(
     cost, missing, extra, previous = 0.0, 0, 0, -1
     for bus in range(len(marks)):
         missing += prices.existing[bus]
-    for i in range(_list_chosen(encoding, position, chosen)):
+    for i in range(list_chosen(encoding, position, chosen)):
         bus = encoding.sees[encoding.start[chosen[i]]]
         if bus != previous and prices.existing[bus]:
             missing -= 1
@@ -79,7 +67,7 @@ def _count_dark(model: Model, scratch: Scratch, seen: Ints) -> int:
     work, marks = scratch.work, scratch.marks
     if model.infers:
         gather(model.net, seen, work, scratch.buses)
-        infer(model.net, work, np.int64(INTACT), np.int64(INTACT))
+        infer(model.net, work, int(np.int64(INTACT)), int(np.int64(INTACT)))
     count = 0
     for bus in range(len(seen)):
         dark = work.dark[bus] if model.infers else seen[bus] == 0
@@ -105,7 +93,7 @@ def _sweep(
     start, sees, arcs = model.encoding.start, model.encoding.sees, model.encoding.arcs
     lines, equation, work = model.outages.lines, model.net.equation, scratch.work
     chosen, lost, load, marks = scratch.chosen, scratch.lost, scratch.load, scratch.marks
-    count = _list_chosen(model.encoding, position, chosen)
+    count = list_chosen(model.encoding, position, chosen)
     if len(lines):
         load[:] = 0
         for i in range(count):
@@ -114,7 +102,7 @@ def _sweep(
     weak = failures = 0
     for k in range(-count if model.outages.pmus else 0, len(lines)):
         # `lost` takes only the sightings of buses that lose all of theirs.
-        size, u, v = 0, np.int64(INTACT), np.int64(INTACT)
+        size, u, v = 0, INTACT, INTACT
         if k < 0:
             for s in range(start[chosen[k + count]], start[chosen[k + count] + 1]):
                 if seen[sees[s]] == 1:
@@ -123,7 +111,7 @@ def _sweep(
             if size == 0:
                 continue
         else:
-            u, v = np.int64(lines[k, 0]), np.int64(lines[k, 1])
+            u, v = lines[k, 0], lines[k, 1]
             for side in range(2):
                 if load[lines[k, 2 + side]] == seen[lines[k, side]]:
                     for _ in range(seen[lines[k, side]]):
@@ -152,17 +140,36 @@ def _sweep(
 
 
 @kernel
-def _recount(model: Model, ledger: Ledger, positions: Words, first: int, last: int) -> None:
-    """Bring the ledger's rows to these positions, and forget the fitness of those that moved."""
-    start, sees = model.encoding.start, model.encoding.sees
-    inferable, min_boi = model.inferable, model.min_boi
-    held, seen, tallies = ledger.positions, ledger.seen, ledger.tallies
-    for row in range(first, last):
-        pmus = sightings = squares = unseen = stranded = thin = short = moved = 0
-        for w in range(positions.shape[1]):
-            word = positions[row, w]
-            rest = word ^ held[row, w]
-            held[row, w] = word
+def score(
+    model: Model,
+    net: Net | None,
+    scratch: Scratch,
+    record: Record,
+    ledger: Ledger,
+    trials: Trials,
+    first: int,
+    last: int,
+) -> None:
+    """Score trials first:last, and offer each to the record.
+
+    The ledger has a row for each trial, or one for them all. `net` is the model's, or None if there
+    is neither inference nor an outage, which spares compiling them.
+    """
+    model, scratch = borrowed(model), borrowed(scratch)
+    (_, _, start, sees, _), terms, prices, outages, _, keys, infers, min_boi = model
+    held, seen, tallies = borrowed(ledger)
+    positions, rows, flips, cutoffs, scores, settled, valid = borrowed(trials)
+    leader, rank = borrowed(record)
+    memo, contingent = scratch.memo, outages.pmus or len(outages.lines) > 0
+    for t in range(first, last):
+        slot, row, flip, cutoff = min(t, len(held) - 1), rows[t], flips[t], cutoffs[t]
+        pmus, sightings, squares = tallies[slot, 0], tallies[slot, 1], tallies[slot, 2]
+        unseen, stranded, thin = tallies[slot, 3], tallies[slot, 4], tallies[slot, 5]
+        short, key, moved = tallies[slot, 6], tallies[slot, 7], 0
+        for w in range(held.shape[1]):
+            word = positions[row, w] ^ (int(flip >> 6 == w) << (flip & 63))
+            rest = word ^ held[slot, w]
+            held[slot, w] = word
             moved |= rest
             while rest:
                 bit = lowest(rest)
@@ -173,77 +180,60 @@ def _recount(model: Model, ledger: Ledger, positions: Words, first: int, last: i
                 sightings += step * (start[k + 1] - start[k])
                 for s in range(np.uint32(start[k]), np.uint32(start[k + 1])):
                     bus = np.uint32(sees[s])
-                    others = seen[row, bus] + on - 1
-                    seen[row, bus] = others + on
-                    beyond = 0 if inferable[bus] else step
+                    others = seen[slot, bus] + on - 1
+                    seen[slot, bus] = others + on
+                    alone = int(others == 0)
                     squares += step * (2 * others + 1)
-                    unseen -= step * (others == 0)
-                    stranded -= beyond * (others == 0)
-                    thin += beyond * (int(others == 0) - int(others == 1))
+                    unseen -= step * alone
                     short -= step * (others < min_boi[bus])
+                    if net is not None:
+                        beyond = step * (keys[bus] == 0)
+                        stranded -= beyond * alone
+                        thin += beyond * (alone - int(others == 1))
+                        key ^= keys[bus] * alone
         if moved:
-            for i, change in enumerate((pmus, sightings, squares, unseen, stranded, thin, short)):
-                tallies[row, i] += change
-            ledger.fitness[row], ledger.exact[row] = -np.inf, False
-
-
-@kernel
-def score(
-    model: Model,
-    scratch: Scratch,
-    record: Record,
-    ledger: Ledger,
-    positions: Words,
-    cutoffs: Floats,
-    first: int,
-    last: int,
-) -> None:
-    """Score rows first:last into the ledger, and offer each to the record.
-
-    A row's fitness is exact if it is below its cutoff; otherwise it may be a lower bound that is
-    not below the cutoff. A cutoff of infinity asks for the exact value.
-    """
-    _recount(model, ledger, positions, first, last)
-    terms, tallies, rank = model.terms, ledger.tallies, record.rank
-    contingent = model.outages.pmus or len(model.outages.lines) > 0
-    for row in range(first, last):
-        cutoff = cutoffs[row]
-        if ledger.exact[row] or ledger.fitness[row] >= cutoff:
+            for i, tally in enumerate(
+                (pmus, sightings, squares, unseen, stranded, thin, short, key)
+            ):
+                tallies[slot, i] = tally
+        elif len(held) > 1 and (settled[t] or scores[t] >= cutoff):
             continue
-        cost, missing, extra = float(tallies[row, PMUS]), 0, 0
-        if not model.prices.plain:
+
+        cost, missing, extra = float(pmus), 0, 0
+        if not prices.plain:
             cost, missing, extra = _price(
-                model.encoding, model.prices, positions[row], scratch.chosen, scratch.marks
+                model.encoding, prices, held[slot], scratch.chosen, scratch.marks
             )
-        short, sightings = tallies[row, SHORT], tallies[row, SIGHTINGS]
         violations = float(int(missing > 0) + int(extra > 0) + int(short > 0))
         known = terms.constant + terms.cost * cost + terms.breach * (missing + extra + short)
-        known += terms.sightings * sightings + terms.squares * tallies[row, SQUARES]
+        known += terms.sightings * sightings + terms.squares * squares
         best = (rank[0], rank[1], rank[2], rank[3], rank[4])
-        dark = tallies[row, STRANDED]
-        weak = tallies[row, THIN] if model.outages.pmus else 0
-        failures, exact = min(weak, 1), not (model.infers or contingent)
+        dark, weak = stranded if infers else unseen, thin if outages.pmus else 0
+        failures, exact = min(weak, 1), net is None
         # Three ever tighter bounds: from the tallies, after inference, and after the outages.
         for stage in range(3):
             fitness = _rounded(known + terms.dark * dark + terms.weak * (dark + weak))
-            sori = sightings + tallies[row, UNSEEN] - dark
-            own = (float(dark), float(failures), violations, cost, -float(sori))
+            own = (float(dark), float(failures), violations, cost, float(dark - sightings - unseen))
             leads = own < best
             if exact or stage == 2 or not (leads or fitness < cutoff):
                 break
-            if stage == 0:
-                dark, exact = _count_dark(model, scratch, ledger.seen[row]), not contingent
-                continue
-            most_weak = weak + (cutoff - fitness) / max(terms.weak, 1e-300)
-            most_failures = np.inf if dark < best[0] else best[1] if leads else -1.0
-            found, failed, exact = _sweep(
-                model, scratch, positions[row], ledger.seen[row], most_weak, most_failures
-            )
-            weak, failures = max(weak, found), max(failures, failed)
-        ledger.fitness[row], ledger.exact[row] = fitness, exact
-        ledger.valid[row] = dark + failures + violations == 0
+            if net is not None:
+                if stage == 0:
+                    place = key & (len(memo) - 1)
+                    if contingent or memo[place, 0] != key:
+                        memo[place, 0] = key
+                        memo[place, 1] = unseen - _count_dark(model, scratch, seen[slot])
+                    dark, exact = unseen - memo[place, 1], not contingent
+                else:
+                    most_weak = weak + (cutoff - fitness) / max(terms.weak, 1e-300)
+                    most_failures = np.inf if dark < best[0] else best[1] if leads else -1.0
+                    found, failed, exact = _sweep(
+                        model, scratch, held[slot], seen[slot], most_weak, most_failures
+                    )
+                    weak, failures = max(weak, found), max(failures, failed)
+        scores[t], settled[t], valid[t] = fitness, exact, dark + failures + violations == 0
         if leads:
             for i in range(5):
                 rank[i] = own[i]
-            for w in range(positions.shape[1]):
-                record.position[w] = positions[row, w]
+            for w in range(len(leader)):
+                leader[w] = held[slot, w]

@@ -2,12 +2,10 @@
 
 import time
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
 from ...errors import InputError, counted, figure
 from ...problem import Problem
 from ...result import TOLERANCE
@@ -16,7 +14,7 @@ from ..method import Progress, Search, Settings
 from .bits import Words, diversity, pack
 from .encoding import decode, encode
 from .fitness import score
-from .model import Ledger, model_of, new_record, new_scratch
+from .model import Ledger, Trials, model_of, new_record, new_scratch
 from .parameters import weights_of
 
 USUAL_CELLS = 4_000_000
@@ -24,6 +22,7 @@ USUAL_CELLS = 4_000_000
 MOST_CELLS = 100_000_000
 FEWEST_MEMBERS = 20
 SLICE_SECONDS = 0.05
+SLICE_WORK = 20_000_000
 SILENT_SECONDS = 0.25
 
 
@@ -40,23 +39,6 @@ Steps = Iterator[Generation | None]
 """A method's iterations, without end. None is a pause within one, where the caller may stop."""
 
 
-class Pacer:
-    """Does a job on many rows in slices short enough to stop between."""
-
-    def __init__(self) -> None:
-        self._rows = 1
-
-    def __call__(self, job: Callable[[int, int], object], rows: int) -> Iterator[None]:
-        first = 0
-        while first < rows:
-            last, began = min(first + self._rows, rows), time.perf_counter()
-            job(first, last)
-            fitting = (last - first) * SLICE_SECONDS / max(time.perf_counter() - began, 1e-6)
-            self._rows = max(1, min(int(fitting), max(self._rows, 4 * (last - first))))
-            first = last
-            yield
-
-
 class Run:
     """What a method works with: the model, random numbers, and the record of the best."""
 
@@ -66,10 +48,15 @@ class Run:
         self.dimensions = self.model.encoding.dimensions
         self.population, self.notes = _population(problem, self.dimensions, settings["population"])
         self.rng = np.random.default_rng(settings["seed"])
-        self.scratch = new_scratch(self.model)
+        self._scratch = new_scratch(self.model)
         self.record = new_record(self.model)
         self.evaluations = 0
-        self._pacer = Pacer()
+        outages = self.model.outages
+        sweep = outages.pmus * problem.grid.size + len(outages.lines)
+        self._net = self.model.net if self.model.infers or sweep else None
+        # A trial may be a thousand times dearer than the last, so its worst case caps a slice.
+        worst = problem.grid.size + sweep * (50 if self.model.infers else 1)
+        self._slice, self._longest_slice = 1, SLICE_WORK // worst
 
     def random_positions(self) -> Words:
         """A population in which each bit is set with probability one half."""
@@ -79,11 +66,21 @@ class Run:
         """A fresh start for `bits.draw`."""
         return int(self.rng.integers(2**63))
 
-    def score(self, ledger: Ledger, positions: Words, cutoffs: Floats) -> Iterator[None]:
-        """`fitness.score` on every row, with pauses. Use it with `yield from`."""
-        job = partial(score, self.model, self.scratch, self.record, ledger, positions, cutoffs)
-        yield from self._pacer(job, len(positions))
-        self.evaluations += len(positions)
+    def score(self, ledger: Ledger, trials: Trials) -> Iterator[None]:
+        """Fill in the trials' scores, with pauses. Use it with `yield from`.
+
+        Give a population a ledger row for each member, and the same two arguments every time.
+        Give a sequence of similar trials a ledger of one row.
+        """
+        first, count = 0, len(trials.rows)
+        while first < count:
+            last, began = min(first + self._slice, count), time.perf_counter()
+            score(self.model, self._net, self._scratch, self.record, ledger, trials, first, last)
+            fitting = (last - first) * SLICE_SECONDS / max(time.perf_counter() - began, 1e-6)
+            self._slice = max(1, min(int(fitting), 2 * self._slice, self._longest_slice))
+            self.evaluations += last - first
+            first = last
+            yield
 
 
 def _population(problem: Problem, bits: int, asked: int | None) -> tuple[int, tuple[str, ...]]:

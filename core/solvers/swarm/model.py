@@ -12,9 +12,8 @@ from ...problem import Problem
 from .bits import Words
 from .encoding import Encoding
 
-PMUS, SIGHTINGS, SQUARES, UNSEEN, STRANDED, THIN, SHORT = range(7)
-"""A position's tallies: new PMUs; the sums of BOI and of its square; buses that no PMU sees; of the
-buses beyond inference, those seen by no PMU and by one; and sightings short of the minimum BOI."""
+NO_FLIP = -1
+_MEMO_SLOTS = 1 << 16
 
 
 class Weights(NamedTuple):
@@ -63,8 +62,8 @@ class Model(NamedTuple):
     prices: Prices
     outages: Outages
     net: Net
-    inferable: Flags
-    """An equation or a flow meter touches the bus."""
+    keys: Words
+    """Random for a bus that an equation or a flow meter touches; zero for one beyond inference."""
     infers: bool
     min_boi: Ints
 
@@ -75,8 +74,21 @@ class Ledger(NamedTuple):
     positions: Words
     seen: Ints
     tallies: NDArray[np.int64]
+    """New PMUs; the sums of BOI and of its square; buses that no PMU sees; of the buses beyond
+    inference, those seen by no PMU and by one; sightings short of the minimum BOI; and the
+    exclusive or of the unseen buses' keys."""
+
+
+class Trials(NamedTuple):
+    """Positions to score, and their scores. Trial t is positions[rows[t]] with flips[t] flipped."""
+
+    positions: Words
+    rows: Ints
+    flips: Ints
+    cutoffs: Floats
+    """A fitness is wanted only if it is below this. Infinity asks for every one."""
     fitness: Floats
-    """A lower bound where it is not `exact`."""
+    """Where it is not `exact`, a lower bound that is not below the cutoff."""
     exact: Flags
     valid: Flags
     """Meaningful where `exact`."""
@@ -97,6 +109,8 @@ class Scratch(NamedTuple):
     load: Ints
     """For each arc: the PMUs that measure it."""
     marks: Ints
+    memo: NDArray[np.int64]
+    """(slots, 2): the key of a set of unseen buses, and how many of them are inferred."""
 
 
 def model_of(problem: Problem, encoding: Encoding, weights: Weights) -> Model:
@@ -111,7 +125,7 @@ def model_of(problem: Problem, encoding: Encoding, weights: Weights) -> Model:
         _prices(problem, encoding),
         Outages(problem.rules.pmu_loss, lines),
         net_of(problem),
-        inferable,
+        np.random.default_rng(0).integers(1, 2**63, grid.size) * inferable,
         bool(inferable.any()),
         problem.min_boi,
     )
@@ -143,8 +157,8 @@ def _prices(problem: Problem, encoding: Encoding) -> Prices:
 
 
 def new_ledger(model: Model, rows: int) -> Ledger:
-    """Rows that hold the empty position, not yet scored."""
-    encoding, beyond = model.encoding, ~model.inferable
+    """Rows that hold the empty position."""
+    encoding, beyond = model.encoding, model.keys == 0
     fixed = encoding.start[encoding.dimensions :]
     seen = np.bincount(encoding.sees[fixed[0] :], minlength=len(beyond))
     tallies = [
@@ -155,14 +169,28 @@ def new_ledger(model: Model, rows: int) -> Ledger:
         (seen[beyond] == 0).sum(),
         (seen[beyond] == 1).sum(),
         np.maximum(model.min_boi - seen, 0).sum(),
+        np.bitwise_xor.reduce(model.keys[seen == 0]),
     ]
     return Ledger(
         np.zeros((rows, -(-encoding.dimensions // 64)), np.int64),
         np.tile(seen.astype(np.int32), (rows, 1)),
         np.tile(np.array(tallies, np.int64), (rows, 1)),
-        np.full(rows, -np.inf),
-        np.zeros(rows, bool),
-        np.zeros(rows, bool),
+    )
+
+
+def new_trials(
+    positions: Words, cutoffs: Floats, rows: Ints | None = None, flips: Ints | None = None
+) -> Trials:
+    """By default each position as it is. Later changes to the given arrays are followed."""
+    count = len(cutoffs)
+    return Trials(
+        positions,
+        np.arange(count, dtype=np.int32) if rows is None else rows,
+        np.full(count, NO_FLIP, np.int32) if flips is None else flips,
+        cutoffs,
+        np.full(count, -np.inf),
+        np.zeros(count, bool),
+        np.zeros(count, bool),
     )
 
 
@@ -171,7 +199,7 @@ def new_record(model: Model) -> Record:
 
 
 def new_scratch(model: Model) -> Scratch:
-    size, candidates = len(model.inferable), len(model.encoding.start)
+    size, candidates = len(model.keys), len(model.encoding.start)
     return Scratch(
         new_work(size),
         np.arange(size, dtype=np.int32),
@@ -179,4 +207,5 @@ def new_scratch(model: Model) -> Scratch:
         np.zeros(candidates + size, np.int32),
         np.zeros(len(model.net.far), np.int32),
         np.zeros(size, np.int32),
+        np.zeros((_MEMO_SLOTS, 2), np.int64),
     )

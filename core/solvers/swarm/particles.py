@@ -10,7 +10,7 @@ import numpy as np
 from ..method import Method, Parameter, Settings
 from .flight import Motion, flock_at, fly, transfer_of
 from .loop import Generation, Run, Steps, search
-from .model import new_ledger
+from .model import new_ledger, new_trials
 from .mutation import Mutation
 from .parameters import ITERATIONS, POPULATION, SHARED
 
@@ -87,14 +87,14 @@ def _steps(run: Run) -> Steps:
     positions, bests, fitness = flock.positions, flock.bests, flock.best_fitness
     ledger, transfer = new_ledger(run.model, run.population), transfer_of(run.settings["transfer"])
     mutation = Mutation(run, bests, fitness)
-    leader = 0
+    trials, leader = new_trials(positions, cutoffs=fitness), 0
     for iteration in count():
         if iteration:
             guides = np.full(run.population, leader, np.int64)
             fly(flock, guides, motion_at(run.settings, iteration), transfer, run.stream())
-        yield from run.score(ledger, positions, fitness)
-        better = np.flatnonzero(ledger.fitness < fitness)
-        bests[better], fitness[better] = positions[better], ledger.fitness[better]
+        yield from run.score(ledger, trials)
+        better = np.flatnonzero(trials.fitness < fitness)
+        bests[better], fitness[better] = positions[better], trials.fitness[better]
         if run.settings["mutation"]:
             yield from mutation()
         if fitness.min() < fitness[leader]:

@@ -1,0 +1,182 @@
+import random
+
+import numpy as np
+import pytest
+
+from pmuplace import cases
+from pmuplace.core.errors import InputError
+from pmuplace.core.grid import Grid
+from pmuplace.core.observability import judge
+from pmuplace.core.problem import Problem
+from pmuplace.core.rules import Constraints, Rules
+from pmuplace.core.sites import sites_of
+from pmuplace.core.solvers.registry import method
+from pmuplace.core.solvers.swarm.bits import diversity, draw, pack, unpack
+from pmuplace.core.solvers.swarm.encoding import decode, encode
+from pmuplace.core.solvers.swarm.flight import Motion, flock_at, fly, transfer_of
+from pmuplace.core.solvers.swarm.loop import Run
+from pmuplace.core.solvers.swarm.model import new_ledger, new_trials
+from pmuplace.core.solvers.swarm.mutation import Mutation, list_flips
+
+from . import brute
+
+SIX_BUSES = Grid.from_corridors([(1, 2), (2, 3), (2, 5), (2, 6), (3, 4), (3, 5), (4, 6)])
+
+
+def start(problem, **given):
+    return Run(problem, sites_of(problem), method("mbpso").settings(given))
+
+
+def scored(run, positions):
+    trials = new_trials(positions, np.full(len(positions), np.inf))
+    list(run.score(new_ledger(run.model, len(positions)), trials))
+    return trials
+
+
+def constrained_problem(seed, priced):
+    """A random problem with every kind of rule and constraint."""
+    plain, rng = brute.random_problem(seed, high=11, meters=seed % 3 == 0), random.Random(-seed)
+
+    def some(share):
+        return [bus for bus in plain.grid.buses if rng.random() < share]
+
+    given = plain.constraints.model_dump()
+    if seed % 2:
+        given |= {"existing": some(0.2), "forbidden": some(0.15)}
+        given |= {"min_boi": dict.fromkeys(some(0.1), 2)}
+    if priced:
+        given |= {"cost": {bus: rng.choice([0, 0.1, 2.5, 40]) for bus in some(0.5)}}
+        given |= {"substation": {bus: rng.choice("ab") for bus in some(0.5)}}
+        given |= {"substation_cost": rng.choice([0, 0.7])}
+    rules = Rules(**plain.rules.model_dump() | {"radial": rng.random() < 0.3})
+    return Problem(plain.grid, rules, Constraints(**given))
+
+
+def fitness_by_formula(problem, report):
+    hosted = np.bincount(problem.grid.locate(report.placement.buses), minlength=problem.grid.size)
+    breaches = (problem.existing & (hosted == 0)).sum()
+    breaches += np.maximum(hosted - problem.existing, 0)[problem.forbidden].sum()
+    breaches += np.maximum(problem.min_boi - report.seen, 0).sum()
+    common = -2 * report.observed.sum() + report.cost + 2 * breaches
+    if problem.rules.contingency == "none":
+        return common + 0.01 * ((3 - report.seen) ** 2).sum()
+    weak = {bus for outage in report.failures for bus in outage.lost} | set(report.unobserved)
+    return common + 2 * len(weak) - 0.02 * (report.seen - 2).sum()
+
+
+@pytest.mark.parametrize("priced", [False, True])
+def test_scores_and_record_agree_with_the_judge(priced):
+    for seed in range(250):
+        problem = constrained_problem(seed, priced)
+        run = start(problem, population=4, seed=seed)
+        positions, cutoffs = run.random_positions(), np.zeros(4)
+        ledger, trials = new_ledger(run.model, 4), new_trials(positions, cutoffs)
+        ranks = []
+        for share in (0.1, 0.4, 0.0, 0.2):
+            positions ^= pack(run.rng.random((4, run.dimensions)) < share)
+            reports = [judge(problem, decode(problem, run.model.encoding, p)) for p in positions]
+            ranks += [report.rank for report in reports]
+            exact = scored(start(problem), positions)
+            assert exact.valid.tolist() == [report.valid for report in reports], seed
+            if not priced:
+                wanted = [fitness_by_formula(problem, report) for report in reports]
+                assert exact.fitness == pytest.approx(wanted), seed
+
+            cutoffs[:] = exact.fitness + run.rng.choice([-9, -2, 0, 0.001, 3], 4)
+            list(run.score(ledger, trials))
+            below = exact.fitness < cutoffs
+            assert (trials.fitness[below] == exact.fitness[below]).all(), seed
+            assert (trials.fitness[~below] >= cutoffs[~below]).all(), seed
+            assert run.record.rank.tolist() == pytest.approx(min(ranks)), seed
+
+
+@pytest.mark.parametrize(
+    ("buses", "fitness"),
+    [
+        ([1, 4, 6, 9, 15, 20, 24, 28, 30, 32, 36, 38, 41, 46, 51, 53, 57], -95.17),
+        ([1, 6, 9, 15, 19, 22, 25, 27, 32, 36, 38, 41, 47, 51, 52, 55, 57], -95.11),
+    ],
+)
+def test_fitness_of_the_thesis_table_4_7(buses, fitness):
+    grid = cases.load("ieee57")
+    assert scored(start(Problem(grid)), pack(grid.mask(buses)[None])).fitness[0] == fitness
+
+
+def test_worked_mutation_of_the_thesis_tables_4_1_to_4_6():
+    problem = Problem(SIX_BUSES)
+    run, bests = start(problem), pack(SIX_BUSES.mask([2, 3, 4])[None])
+    encoding, listed = run.model.encoding, np.zeros((2, 6), np.int32)
+    assert judge(problem, decode(problem, encoding, bests[0])).seen.tolist() == [1, 2, 3, 2, 2, 2]
+
+    _, count = list_flips(encoding, run.model.net, bests, np.zeros(1, np.int32), listed)
+    reports = [
+        judge(problem, decode(problem, encoding, bests[0] ^ 1 << int(bit)))
+        for bit in listed[1, :count]
+    ]
+    assert [("".join(r.placement.buses), r.sori, r.observable) for r in reports] == [
+        ("34", 7, False),
+        ("24", 8, True),
+        ("23", 9, True),
+        ("2345", 15, True),
+    ]
+    fitness = scored(run, bests).fitness
+    list(Mutation(run, bests, fitness)())
+    assert decode(problem, encoding, bests[0]).buses == ("2", "3")
+    assert fitness == scored(run, bests).fitness
+
+
+@pytest.mark.parametrize(("feasible", "pmus"), [(True, 1), (False, 2)])
+def test_a_mutation_that_leaves_a_bus_dark_can_be_refused(feasible, pmus):
+    grid = Grid.from_corridors([(bus, bus + 1) for bus in range(1, 9)])
+    run = start(Problem(grid), feasible_mutation=feasible)
+    bests = pack(grid.mask([2])[None])
+    list(Mutation(run, bests, scored(run, bests).fitness)())
+    assert unpack(bests, grid.size).sum() == pmus
+
+
+@pytest.mark.parametrize(
+    ("case", "counts"),
+    [
+        ("ieee14", [40, 47, 35, 18]),
+        ("ieee24", [68, 75, 51, 32]),
+        ("ieee30", [82, 103, 104, 82]),
+        ("ieee39", [92, 91, 57, 43]),
+        ("ieee57", [156, 171, 143, 97]),
+    ],
+)
+def test_channel_combinations_of_the_thesis_table_5_7(case, counts):
+    problems = [Problem(cases.load(case), Rules(channels=limit)) for limit in (2, 3, 4, 5)]
+    assert [encode(problem, sites_of(problem)).dimensions for problem in problems] == counts
+
+
+def test_too_many_combinations_are_refused():
+    problem = Problem(Grid.from_corridors([(0, i) for i in range(1, 42)]), Rules(channels=8))
+    with pytest.raises(InputError, match="bus 0 alone has 41 corridors"):
+        start(problem)
+
+
+def test_diversity_is_the_mean_distance_from_the_centroid():
+    flags = np.random.default_rng(1).random((30, 150)) < 0.3
+    assert (unpack(pack(flags), 150) == flags).all()
+    wanted = np.linalg.norm(flags - flags.mean(axis=0), axis=1).mean()
+    assert diversity(pack(flags), pack(flags[3])) == pytest.approx(wanted)
+
+
+def test_draw_is_splitmix64():
+    assert draw(0, 1) % 2**64 == 0xE220A8397B1DCDAF
+
+
+@pytest.mark.parametrize("shape", ["S", "V"])
+@pytest.mark.parametrize("bit", [False, True])
+def test_flight_follows_the_velocity_and_transfer_equations(shape, bit):
+    rows, dimensions = 400, 100
+    flock = flock_at(pack(np.full((rows, dimensions), bit)), dimensions)
+    flock.bests[:] = pack(np.full(dimensions, not bit))
+    flock.velocities[:] = 1
+    fly(flock, np.zeros(rows, np.int64), Motion(0.5, 1.0, 2.0, 6.0), transfer_of(shape), 7)
+    v = flock.velocities
+    assert v.mean() == pytest.approx(0.5 - 1.5 if bit else 0.5 + 1.5, abs=0.02)
+    assert v.var() == pytest.approx((1 + 4) / 12, abs=0.02)
+    sigmoid, now = 1 / (1 + np.exp(-v)), unpack(flock.positions, dimensions)
+    chance, happened = (sigmoid, now) if shape == "S" else (2 * abs(sigmoid - 0.5), now != bit)
+    assert happened.mean() == pytest.approx(chance.mean(), abs=0.01)
