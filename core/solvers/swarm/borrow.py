@@ -15,7 +15,7 @@ def _disown(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         array.meminfo = array.meminfo.type(None)
         return array._getvalue()
     if isinstance(kind, types.BaseTuple):
-        for i, member in enumerate(kind):
+        for i, member in enumerate(cast(Any, kind).types):
             part = _disown(context, builder, member, builder.extract_value(value, i))
             value = builder.insert_value(value, part, i)
     return value

@@ -24,9 +24,13 @@ class Mutation:
         self._ledger = new_ledger(run.model, 1)
         self._listed = np.zeros((2, _ROOM + run.dimensions), np.int32)
         self._tried_at = np.full(len(bests), np.inf)
+        self._previous = self._tried_at.copy()
 
     def __call__(self) -> Iterator[None]:
         # There is no chance in it, so a best that it once failed on needs no second try.
+        if np.array_equal(self._fitness, self._previous):
+            return
+        self._previous[:] = self._fitness
         fresh = self._fitness != self._tried_at
         waiting = self._selected()
         waiting = waiting[fresh[waiting]]
@@ -39,9 +43,7 @@ class Mutation:
 
     def _selected(self) -> Ints:
         settings = self._run.settings
-        counts = np.bitwise_count(self._bests.view(np.uint64)) @ np.ones(
-            self._bests.shape[1], np.int32
-        )
+        counts = np.bitwise_count(self._bests.view(np.uint64)).sum(axis=1, dtype=np.int64)
         average, among = (2 * counts.sum() + len(counts)) // (2 * len(counts)), settings["mutate"]
         chosen = counts == average if among == "average" else (counts <= average) | (among == "all")
         rows = np.flatnonzero(chosen)
