@@ -24,6 +24,10 @@ FEWEST_MEMBERS = 20
 SLICE_SECONDS = 0.05
 SLICE_WORK = 20_000_000
 SILENT_SECONDS = 0.25
+NOTHING_VALID = (
+    "The swarm found no valid placement, so this is the least bad. The exact method finds one "
+    "if any exists."
+)
 
 
 class Generation(NamedTuple):
@@ -121,9 +125,10 @@ def search(
                 fitness, improved = step.fitness, iteration
             early = _reason_to_stop(settings, rank, iteration - improved)
             done = 1.0 if early else iteration / iterations
+            notes += early + (NOTHING_VALID,) * (done == 1 and any(rank[:3]))
             spread = diversity(step.positions, step.leader)
             yield Progress(
-                iteration, done, placement, fitness, spread, run.evaluations, notes=notes + early
+                iteration, done, placement, fitness, spread, run.evaluations, notes=notes
             )
             if done == 1:
                 return
