@@ -40,3 +40,9 @@ def fit(problem: Problem, sketch: Sketch) -> Placement:
             pmus.add((bus, free))
             seen[list(free)] += 1
     return Placement.of(grid, pmus)
+
+
+def sketch_of(problem: Problem, placement: Placement) -> Sketch:
+    """The short form of a placement: with no channel limit, the corridors go without saying."""
+    limited = problem.rules.channels is not None
+    return [(bus, ends if limited else None) for bus, ends in placement.pmus]

@@ -160,6 +160,9 @@ class Grid:
         links = csr_array((np.ones(len(self.far)), self.far, self.start), (self.size, self.size))
         return np.asarray(connected_components(links, directed=False)[1], np.int32)
 
+    def knows(self, bus: str) -> bool:
+        return bus in self.position or bus in self.aliases
+
     def locate(self, ids: Iterable[BusId]) -> Ints:
         """The positions of buses, by id or alias. Unknown ones are an error that names them."""
         texts = [str(bus) for bus in ids]

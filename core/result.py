@@ -8,6 +8,7 @@ from .errors import counted, figure
 from .observability import Report
 from .placement import Placement
 
+PROVEN = "Proven minimum"
 TOLERANCE = 1e-6
 """Costs closer than this are equal."""
 
@@ -66,6 +67,6 @@ def verdict(report: Report, bound: Bound | None) -> str:
     if bound is None or report.cost < bound.cost - TOLERANCE:
         return "Fully observed"
     if report.cost <= bound.cost + TOLERANCE:
-        return "Proven minimum"
+        return PROVEN
     above = f"{figure(report.cost - bound.cost)} above the minimum"
     return above if bound.reached else f"At most {above}"

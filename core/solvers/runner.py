@@ -1,11 +1,11 @@
 """Runs a method, and puts everything that it finds before the judge."""
 
-import time
 from collections import deque
 from collections.abc import Generator
 from contextlib import closing
 from typing import NamedTuple
 
+from .. import clock
 from ..observability import Report, judge
 from ..placement import Placement
 from ..problem import Problem
@@ -29,7 +29,7 @@ def run(problem: Problem, algorithm: str, given: Settings) -> Generator[Update, 
     chosen = method(algorithm)
     settings = chosen.settings(given)
     best = nothing = judge(problem, Placement())
-    resumed = time.perf_counter()
+    resumed = clock.now()
     sites = sites_of(problem)
     if sites.obstacles:
         result = Result(best, Status.INFEASIBLE, notes=sites.obstacles)
@@ -47,7 +47,7 @@ def run(problem: Problem, algorithm: str, given: Settings) -> Generator[Update, 
             if progress.lower_bound is not None:
                 bound = progress.lower_bound
             proof = progress.proof or proof
-            seconds += time.perf_counter() - resumed
+            seconds += clock.now() - resumed
             expired = limit is not None and seconds >= limit and progress.done < 1
             notes += progress.notes + ("Stopped at the time limit.",) * expired
             status = _status(best, bound, proof)
@@ -56,7 +56,7 @@ def run(problem: Problem, algorithm: str, given: Settings) -> Generator[Update, 
             )
             if expired:
                 return
-            resumed = time.perf_counter()
+            resumed = clock.now()
 
 
 def _status(best: Report, bound: float | None, proof: str | None) -> Status:

@@ -5,11 +5,12 @@ from typing import Annotated
 from typer import Exit, Option
 
 from .. import api
+from ..core.bus_lists import bus_list
 from ..core.grid import Grid
 from ..core.placement import Pmu
 from ..core.problem import Problem
 from ..core.result import verdict
-from .options import AsJson, items
+from .options import AsJson
 from .output import print_json, print_report, report_data
 
 
@@ -22,7 +23,7 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Judge a placement of your own."""
-    given = [_pmu(problem.grid, item) for item in items(pmus)]
+    given = [_pmu(problem.grid, item) for item in bus_list(problem.grid, pmus)]
     report = api.check(problem.grid, given, problem.rules, problem.constraints)
     if as_json:
         print_json(report_data(report))
@@ -33,6 +34,6 @@ def check(
 
 def _pmu(grid: Grid, item: str) -> str | Pmu:
     bus, colon, ends = item.partition(":")
-    if not colon or item in grid.position or item in grid.aliases:
+    if not colon or grid.knows(item):
         return item
     return Pmu(bus, tuple(ends.split("+")))

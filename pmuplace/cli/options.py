@@ -1,6 +1,5 @@
 """Options that several commands share."""
 
-import csv
 import functools
 import inspect
 from collections.abc import Callable
@@ -9,6 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from .. import api
+from ..core.bus_lists import bus_list
 from ..core.errors import InputError
 from ..core.problem import Problem
 from ..core.rules import Rules
@@ -16,12 +16,6 @@ from ..core.solvers.method import Settings
 
 CaseName = Annotated[str, Argument(metavar="CASE", help="A built-in name, or a grid file.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-
-
-def items(text: str) -> list[str]:
-    """A comma-separated list. An item that holds a comma goes in double quotes."""
-    rows = csv.reader(text.splitlines(), skipinitialspace=True)
-    return [item.strip() for row in rows for item in row if item.strip()]
 
 
 def problem_options(
@@ -47,16 +41,17 @@ def problem_options(
         bool, Option("--skip-radial-outages", help="Leave out lines that cut off a radial bus.")
     ] = False,
 ) -> Problem:
+    grid = api.load(case)
     rules = Rules(
         zib=zib or zib_rule is not None or zib_buses is not None,
         zib_rule=zib_rule or "grouped",
-        zib_buses=None if zib_buses is None or zib_buses == "auto" else items(zib_buses),
+        zib_buses=None if zib_buses is None or zib_buses == "auto" else bus_list(grid, zib_buses),
         radial=radial,
         channels=channels,
         contingency=contingency,
         skip_radial_outages=skip_radial_outages,
     )
-    return Problem(api.load(case), rules)
+    return Problem(grid, rules)
 
 
 def settings_options(

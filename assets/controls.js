@@ -1,0 +1,45 @@
+// Keeps the bound controls and the `when` blocks of dashboard/widgets.py in step with the study.
+
+import { commit, get, put, same, watch } from "./study.js";
+
+let controls = new Map();
+
+export function controlsChanged(inputs, triggered) {
+  const touched = triggered.map(({ prop_id }) => prop_id).join();
+  const before = controls;
+  controls = new Map();
+  for (const { id, value } of inputs) {
+    const old = before.get(id.bind);
+    const edited = old && touched.includes(JSON.stringify(id.bind)) && !same(old.value, value);
+    if (edited) put(id.bind, value);
+    controls.set(id.bind, { id, value: old && !edited ? old.value : value, usual: old ? old.usual : value });
+  }
+  commit();
+}
+
+function holds(condition) {
+  if (condition.startsWith("!")) return !holds(condition.slice(1));
+  if (condition.endsWith("?")) return get(condition.slice(0, -1)) != null;
+  const [path, choices] = condition.split("=");
+  return choices ? choices.split("|").includes(String(get(path))) : Boolean(get(path));
+}
+
+export function showBlocks() {
+  for (const block of document.querySelectorAll("[data-when]")) {
+    const shown = holds(block.dataset.when);
+    const hadFocus = !shown && block.contains(document.activeElement);
+    block.classList.toggle("on", shown);
+    // Run and Stop take each other's place, and so does the keyboard's focus.
+    if (hadFocus) queueMicrotask(() => block.parentNode.querySelector(":scope > .on button")?.focus());
+  }
+}
+
+watch(() => {
+  for (const control of controls.values()) {
+    const value = get(control.id.bind) ?? control.usual;
+    if (same(value, control.value)) continue;
+    control.value = value;
+    dash_clientside.set_props(control.id, { [control.id.is]: value });
+  }
+  queueMicrotask(showBlocks); // After the other watchers, which may change what it reads.
+});

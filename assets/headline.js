@@ -1,0 +1,14 @@
+// The figures and the verdict above the grid (dashboard/headline.py).
+
+import { byId, write } from "./page.js";
+
+const BLANK = { count: "–", cost: "", observed: "–", sori: "–", twice: "–", verdict: "", reason: "", tone: "none" };
+
+export function showHeadline(headline) {
+  const { verdict, reason, tone, ...figures } = headline ?? BLANK;
+  for (const [name, value] of Object.entries(figures)) write(`figure-${name}`, value);
+  write("verdict", verdict);
+  write("reason", reason);
+  byId("reason").title = reason;
+  byId("verdict").dataset.tone = tone;
+}

@@ -1,0 +1,1 @@
+"""How a grid is drawn, on the screen and in files: positions, marks, pictures and SVG."""

@@ -1,0 +1,80 @@
+"""The look of every mark that a bus or a corridor can carry. A later mark overrides an earlier one.
+
+The properties are Cytoscape's; svg.py draws from the same table. No two marks differ by colour
+alone, apart from the shades, which also run from light to dark.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+Look = dict[str, Any]
+
+UNIT = 58
+"""Pixels to a typical corridor."""
+THEMES = {
+    "light": {
+        "ink": "#14213d",
+        "paper": "#ffffff",
+        "faint": "#a3adbd",
+        "alarm": "#c62828",
+        "accent": "#b45309",
+    },
+    "dark": {
+        "ink": "#eef2f8",
+        "paper": "#171c26",
+        "faint": "#5d687c",
+        "alarm": "#ff8a80",
+        "accent": "#fbbf24",
+    },
+}
+
+
+def _outline(colour: str, width: float, style: str = "solid") -> Look:
+    return {"border-color": colour, "border-width": width, "border-style": style}
+
+
+def _fill(colour: str, text: str) -> Look:
+    return {"background-color": colour, "color": text}
+
+
+def _halo(colour: str, opacity: float = 0.45, padding: int = 8) -> Look:
+    return {"underlay-color": colour, "underlay-opacity": opacity, "underlay-padding": padding}
+
+
+def _line(colour: str, width: float, style: str = "solid") -> Look:
+    return {"line-color": colour, "width": width, "line-style": style}
+
+
+def _size(pixels: int) -> Look:
+    return {"width": pixels, "height": pixels}
+
+
+BUS: Look = {"shape": "ellipse", **_size(29), **_fill("{paper}", "{ink}"), **_outline("{faint}", 1)}
+BUS_MARKS: dict[str, Look] = {
+    "shade1": _fill("#cde8b5", "#14213d"),
+    "shade2": _fill("#63c3c2", "#14213d"),
+    "shade3": _fill("#2273ae", "#ffffff"),
+    "shade4": _fill("#3b3591", "#ffffff"),
+    "inferred": _outline("{ink}", 2, "dashed"),
+    "unobserved": _fill("{paper}", "{alarm}") | _outline("{alarm}", 5, "double"),
+    "pmu": {"shape": "round-rectangle"} | _size(32) | _outline("{ink}", 4.5),
+    "zib": {"shape": "diamond"} | _size(39),
+    "fragile": _halo("{alarm}", 0.3),
+}
+CORRIDOR: Look = _line("{faint}", 1.5)
+CORRIDOR_MARKS: dict[str, Look] = {
+    "measured": _line("{ink}", 3.5),
+    "outward": {"target-arrow-shape": "triangle", "target-arrow-color": "{ink}"},
+    "inward": {"source-arrow-shape": "triangle", "source-arrow-color": "{ink}"},
+}
+
+
+def themed(look: Look, theme: str) -> Look:
+    colours = THEMES[theme]
+    return {k: v.format(**colours) if isinstance(v, str) else v for k, v in look.items()}
+
+
+def combined(base: Look, table: dict[str, Look], marks: Iterable[str], theme: str) -> Look:
+    chosen = set(marks)
+    layers = [base, *(look for mark, look in table.items() if mark in chosen)]
+    return themed({key: value for layer in layers for key, value in layer.items()}, theme)

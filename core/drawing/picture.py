@@ -1,0 +1,73 @@
+"""Which marks the buses and corridors carry, with the legend that explains them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..observability import Report
+from ..placement import Placement, wire
+from ..problem import Problem
+
+
+@dataclass
+class Picture:
+    buses: dict[str, list[int]] = field(default_factory=dict)
+    corridors: dict[str, list[int]] = field(default_factory=dict)
+    legend: dict[str, str] = field(default_factory=dict)
+    figures: dict[str, list[int] | list[str]] = field(default_factory=dict)
+    """A value for every bus, shown on hover under this title."""
+
+    def mark(self, name: str, buses: ArrayLike, label: str = "", always: bool = False) -> None:
+        """Mark buses, given as a mask or as positions. The legend lists the marks in use."""
+        self._add(self.buses, name, buses, label, always)
+
+    def trace(self, name: str, corridors: ArrayLike, label: str = "", always: bool = False) -> None:
+        self._add(self.corridors, name, corridors, label, always)
+
+    def shade(self, level: np.ndarray, labels: Sequence[str]) -> None:
+        """Fill buses by level, from 1 up to the last label; 0 stays empty."""
+        for k, label in enumerate(labels, 1):
+            self.mark(f"shade{k}", np.minimum(level, len(labels)) == k, label, always=True)
+
+    def _add(
+        self, table: dict[str, list[int]], name: str, chosen: ArrayLike, label: str, always: bool
+    ) -> None:
+        array = np.asarray(chosen)
+        table[name] = (np.flatnonzero(array) if array.dtype == bool else array).tolist()
+        if label and (always or table[name]):
+            self.legend[name] = label
+
+
+def marks_by_element(table: dict[str, list[int]]) -> dict[int, list[str]]:
+    found = defaultdict(list)
+    for mark, elements in table.items():
+        for element in elements:
+            found[element].append(mark)
+    return found
+
+
+def add_equipment(picture: Picture, problem: Problem, placement: Placement) -> None:
+    """The PMUs, what they measure, and the ZIBs."""
+    grid, wiring = problem.grid, wire(problem, placement)
+    picture.mark("pmu", wiring.hosted(grid) > 0, "PMU", always=True)
+    picture.mark("zib", problem.zib, "ZIB")
+    along = grid.arc_corridor[wiring.arcs]
+    outward = grid.near[wiring.arcs] < grid.far[wiring.arcs]
+    picture.trace("measured", np.unique(along), "Measured", always=True)
+    picture.trace("outward", along[outward])
+    picture.trace("inward", along[~outward])
+
+
+def picture_of(problem: Problem, report: Report) -> Picture:
+    picture = Picture(figures={"BOI": report.boi_array.tolist()})
+    picture.shade(report.boi_array, ("BOI 1", "BOI 2", "BOI 3", "BOI 4+"))
+    add_equipment(picture, problem, report.placement)
+    inferred = report.observed & (report.seen == 0)
+    picture.mark("inferred", inferred, "Inferred", always=problem.rules.zib)
+    picture.mark("unobserved", ~report.observed, "Unobserved", always=True)
+    lost = {bus for outage in report.failures for bus in outage.lost}
+    picture.mark("fragile", problem.grid.mask(lost), "Lost in an outage")
+    return picture

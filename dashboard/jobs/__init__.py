@@ -1,0 +1,1 @@
+"""Background work: a pool of processes, and the tasks that they run."""

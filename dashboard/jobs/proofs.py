@@ -1,0 +1,63 @@
+"""The proven minimum for each question, found once in the background and shared."""
+
+import threading
+from typing import NamedTuple
+
+from ...core.problem import Problem
+from ...core.result import Bound, Status
+from . import tasks
+from .job import Job
+from .pool import Pool
+
+_MOST = 2000
+
+
+class Proof(NamedTuple):
+    bound: Bound | None = None
+    infeasible: bool = False
+    notes: tuple[str, ...] = ()
+    pending: bool = False
+
+    @classmethod
+    def of(cls, point: tasks.Point, pending: bool = False) -> "Proof":
+        infeasible = point.status is Status.INFEASIBLE
+        return cls(point.bound, infeasible, point.notes if infeasible else (), pending)
+
+
+class Proofs:
+    """Has a worker of its own, so that a verdict never waits behind a run."""
+
+    def __init__(self, seconds: float) -> None:
+        self.pool = Pool(1, seconds + 300)  # The margin is for compiling.
+        self._seconds = seconds
+        self._known: dict[str, Proof] = {}
+        self._jobs: dict[str, Job] = {}
+        self._lock = threading.RLock()
+
+    def offer(self, key: str, proof: Proof) -> None:
+        """Take a bound that a run has proven, if it is better than the one known."""
+        with self._lock:
+            known = self._known.pop(key, proof)
+            self._known[key] = max(known, proof, key=lambda p: (p.infeasible, p.bound or (-1,)))
+            if len(self._known) > _MOST:
+                del self._known[next(iter(self._known))]
+
+    def known(self, key: str) -> Proof:
+        return self._known.get(key, Proof())
+
+    def get(self, owner: str, key: str, problem: Problem) -> Proof:
+        with self._lock:
+            for done in [k for k, job in self._jobs.items() if job.ended.is_set()]:
+                events = self._jobs.pop(done).events
+                self.offer(done, Proof.of(events[-1]) if events else Proof())
+            if key in self._known:
+                return self._known[key]._replace(pending=key in self._jobs)
+            if key not in self._jobs:
+                # One question at a time each: the person has moved on from the last.
+                for old in [k for k, job in self._jobs.items() if job.owner == owner]:
+                    self._jobs.pop(old).stop()
+                self._jobs[key] = self.pool.submit(
+                    Job(owner, tasks.prove, (problem, self._seconds))
+                )
+            events = self._jobs[key].events
+            return Proof.of(events[-1], pending=True) if events else Proof(pending=True)

@@ -1,0 +1,1 @@
+"""One module a panel, with its layout and its callbacks."""

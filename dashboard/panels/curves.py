@@ -1,0 +1,17 @@
+"""The convergence and diversity of a run."""
+
+from dash import html
+
+from ..figures import BLUE, GREEN, GREY, chart_card, key
+
+
+def layout() -> html.Div:
+    keys = key("Best", BLUE), key("Bound", GREEN, "dashed"), key("Fitness", GREY)
+    best = "The best placement so far, dotted until it is observable, against the proven bound"
+    return html.Div(
+        [
+            chart_card("convergence", "Convergence", best, *keys),
+            chart_card("diversity", "Diversity", "The particles' mean distance from their centre"),
+        ],
+        className="curves",
+    )

@@ -1,0 +1,84 @@
+"""The algorithm, its parameters, and the Run button."""
+
+from typing import Any
+
+from dash import Dash, Input, Output, dcc, html
+from dash.development.base_component import Component
+
+from ...core.solvers import registry
+from ...core.solvers.method import SEED, Method, Parameter
+from ..services import OPENING_METHOD
+from ..widgets import button, fold, hint, number, section, segments, select, slot, switch, when
+
+
+def catalogue() -> dict[str, Any]:
+    """What the scripts need to know of each method."""
+    return {
+        method.name: {
+            "title": method.title,
+            "proves": method.proves,
+            "defaults": {parameter.name: parameter.default for parameter in method.parameters},
+        }
+        for method in map(registry.method, registry.NAMES)
+    }
+
+
+def _control(method: Method, parameter: Parameter) -> Component:
+    common = f"settings/{method.name}/{parameter.name}", parameter.label, parameter.help
+    if parameter.kind == "bool":
+        return switch(*common, bool(parameter.default))
+    if parameter.kind == "choice":
+        return select(
+            *common, {choice: choice for choice in parameter.choices}, str(parameter.default)
+        )
+    return number(*common, parameter.default, parameter.automatic, whole=parameter.kind == "int")
+
+
+def form(name: str) -> list[Component]:
+    method = registry.method(name)
+    own = [parameter for parameter in method.parameters if parameter.name != SEED.name]
+    basic = [_control(method, parameter) for parameter in own if not parameter.advanced]
+    more = [_control(method, parameter) for parameter in own if parameter.advanced]
+    return [*basic, fold("More parameters", *more)] if more else basic
+
+
+def layout() -> html.Section:
+    methods = [registry.method(name) for name in registry.NAMES]
+    titles = {method.name: method.title for method in methods}
+    seeded = "|".join(method.name for method in methods if SEED in method.parameters)
+    return section(
+        "Method",
+        html.Div(
+            [
+                select("algorithm", "Algorithm", None, titles, OPENING_METHOD),
+                *(when(f"algorithm={method.name}", hint(method.summary)) for method in methods),
+            ]
+        ),
+        when(f"algorithm={seeded}", number("seed", SEED.label, SEED.help, SEED.default)),
+        html.Div(id="parameters", className="fields"),
+        dcc.Store("chosen-method"),
+    )
+
+
+def run_bar() -> html.Div:
+    paces = {"slow": "Slow", "watch": "Watch", "full": "Full speed"}
+    return html.Div(
+        [
+            html.Div(
+                [html.Span("Pace"), segments("pace", "Pace", paces, "watch")],
+                className="row spread",
+                title="How fast a swarm's run is shown. It does not change the result.",
+            ),
+            when("!run/live", button("Run", "run", kind="primary", icon="play")),
+            when("run/live", button("Stop", "stop", kind="danger", icon="stop")),
+            html.Progress(id="run-progress", max="1", **{"aria-label": "Progress of the run"}),
+            slot("run-status", "hint"),
+        ],
+        className="run-bar",
+    )
+
+
+def register(app: Dash) -> None:
+    app.callback(
+        Output("parameters", "children"), Input("chosen-method", "data"), prevent_initial_call=True
+    )(form)

@@ -1,0 +1,89 @@
+"""The grid, with the verdict above it and the legend below."""
+
+import dash_cytoscape as cyto
+import dash_mantine_components as dmc
+from dash import html
+
+from ..widgets import attributes, button, slot, when
+
+_FIGURES = {
+    "count": ("PMUs", "The number of PMUs"),
+    "cost": ("Cost", "New PMUs and the substations that they open"),
+    "observed": ("Observed", "Buses whose voltage is measured or inferred"),
+    "sori": ("SORI", "The sum of BOI over all buses: higher is more redundant"),
+    "twice": ("Seen twice", "Buses that more than one PMU sees"),
+}
+
+
+def _headline() -> html.Div:
+    figures = [
+        html.Div([slot(f"figure-{key}", "value"), html.Div(label)], className="figure", title=help)
+        for key, (label, help) in _FIGURES.items()
+    ]
+    verdict = html.Div(
+        [slot("verdict"), slot("reason", "hint")], className="verdict", role="status"
+    )
+    return html.Div([*figures, verdict], className="headline")
+
+
+def _toolbar() -> html.Div:
+    search = dmc.TextInput(
+        id="search",
+        placeholder="Find a bus",
+        size="xs",
+        w=128,
+        leftSection=html.Span(className="icon icon-search"),
+        **attributes(aria_label="Find a bus"),
+    )
+    return html.Div(
+        [
+            html.Span("Click a bus to add or remove a PMU", className="hint"),
+            html.Div(className="spacer"),
+            button("Undo", "undo", kind="icon", icon="undo"),
+            button("Redo", "redo", kind="icon", icon="redo"),
+            button("Remove all PMUs", "clear", kind="icon", icon="clear"),
+            search,
+            button("Fit the grid to the view", "fit", kind="icon", icon="fit"),
+        ],
+        className="toolbar row",
+    )
+
+
+def layout() -> html.Div:
+    graph = cyto.Cytoscape(
+        id="grid",
+        elements=[],
+        layout={"name": "preset"},
+        autoRefreshLayout=False,
+        autounselectify=True,
+        minZoom=0.005,
+        maxZoom=4,
+        style={"position": "absolute", "inset": 0},
+    )
+    message = html.Div(
+        [slot("message", role="alert"), button("Dismiss", "say", kind="icon", icon="close")],
+        className="banner message",
+    )
+    stale = when(
+        "live/stale",
+        slot("stale"),
+        button("Restore its settings", "restoreSettings", kind="quiet"),
+        className="banner stale",
+    )
+    canvas = html.Div(
+        [graph, slot("tip", "tip"), slot("busy", "busy")],
+        id="canvas",
+        tabIndex=0,
+        role="application",
+        **attributes(aria_label="The grid. Arrow keys move between buses; Enter acts as a click."),
+    )
+    return html.Div(
+        [
+            _headline(),
+            _toolbar(),
+            html.Div([canvas, html.Div([message, stale], className="banners")], className="frame"),
+            slot("legend", "legend"),
+            slot("announce", "unseen", aria_live="polite"),
+        ],
+        className="stage card",
+    )

@@ -1,0 +1,9 @@
+"""The page's own requests, for what must be quicker or larger than a Dash callback.
+
+They are internal, and change with the page.
+"""
+
+from . import exports, grids, judging, runs
+from .base import api
+
+__all__ = ["api", "exports", "grids", "judging", "runs"]

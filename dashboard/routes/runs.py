@@ -1,0 +1,95 @@
+"""Starting a run, following it and stopping it."""
+
+import math
+import time
+from typing import Any, Literal
+
+from ...core.rules import Value
+from ...core.solvers import registry
+from ..jobs import tasks
+from ..jobs.job import Job
+from ..jobs.proofs import Proof
+from ..question import Question
+from ..services import owner, problem_of, services
+from .base import Reply, api, body
+
+_PACES = {"slow": 0.35, "watch": 1.0}
+
+
+class _Order(Value):
+    question: Question
+    algorithm: str
+    settings: dict[str, Any] = {}
+
+
+class _Poll(Value):
+    token: str
+    cursor: int = 0
+    """How many points the page has."""
+    pace: Literal["slow", "watch", "full"] = "full"
+    stop: bool = False
+
+
+def reach(pace: str, seconds: float) -> float:
+    """The last iteration to show by now. It speeds up, as most of the change comes early.
+
+    Pacing here, not in the worker, frees the worker for the next person.
+    """
+    if pace not in _PACES:
+        return math.inf
+    paced = seconds * _PACES[pace]
+    return 3 * paced + paced**3
+
+
+@api.post("/run")
+def start() -> Reply:
+    order, held = body(_Order), services()
+    problem, method = problem_of(order.question), registry.method(order.algorithm)
+    settings = held.limits.settings(method, order.settings)
+    proves = order.question.key(problem) if method.proves else None
+    job = Job(owner(), tasks.solve, (problem, order.algorithm, settings), proves)
+    held.pool.submit(held.ledger.add(job))
+    return {"token": job.token}
+
+
+@api.post("/opening")
+def opening() -> Reply:
+    """The finished run that a first visit opens on."""
+    held = services()
+    held.warm.wait()
+    job = Job(owner(), tasks.solve, ())
+    job.advance("done", held.opening)
+    return {"token": held.ledger.add(job).token}
+
+
+@api.post("/follow")
+def follow() -> Reply:
+    poll, held = body(_Poll), services()
+    job = held.ledger.get(owner(), poll.token)
+    if poll.stop:
+        if len(job.events) > poll.cursor and poll.pace != "full" and not job.proves:
+            job.cut(poll.cursor)
+        job.stop()
+    state = job.state
+    points: list[tasks.Point] = job.events[max(poll.cursor, 0) :]
+    if job.started and not job.proves and state not in ("stopped", "failed"):
+        last = reach(poll.pace, time.monotonic() - job.started)
+        if points and points[-1].iteration > last:
+            points, state = [point for point in points if point.iteration <= last], "running"
+    reply = {"state": state, "error": job.error, "points": [_plain(point) for point in points]}
+    if state == "queued":
+        reply["place"] = held.pool.place(job)
+    if points:
+        newest = points[-1]
+        if job.proves and (newest.bound or job.ended.is_set()):
+            held.proofs.offer(job.proves, Proof.of(newest))
+        reply |= {"done": newest.done, "status": newest.status, "notes": newest.notes}
+        reply["pmus"] = next((point.pmus for point in reversed(points) if point.pmus), None)
+    return reply
+
+
+def _plain(point: tasks.Point) -> Reply:
+    numbers = ("iteration", "seconds", "fitness", "diversity", "cost", "valid")
+    return {name: getattr(point, name) for name in numbers} | {
+        "bound": point.bound and point.bound.cost
+    }

@@ -1,0 +1,88 @@
+"""What the server keeps between requests."""
+
+import logging
+import secrets
+import threading
+
+from flask import current_app, g
+from numba.core import event
+
+from .. import cases
+from ..core.problem import Problem
+from .grids import Grids
+from .jobs import tasks
+from .jobs.ledger import Ledger
+from .jobs.pool import Pool
+from .jobs.proofs import Proof, Proofs
+from .jobs.worker import OnCompile
+from .limits import Limits
+from .question import Question
+
+log = logging.getLogger("pmuplace")
+OPENING_GRID, OPENING_METHOD = "ieee14", "mbpso"
+_SWEEP_SECONDS = 2
+
+
+class Services:
+    def __init__(self, workers: int, limits: Limits) -> None:
+        self.limits = limits
+        self.boot = secrets.token_hex(8)
+        """Differs after a restart, which is how an open page learns of one."""
+        self.grids = Grids(limits)
+        self.ledger = Ledger(limits)
+        # A run stops itself at its time limit; the margin is for compiling.
+        self.pool = Pool(workers, limits.run_seconds + 300, tasks.warm_up)
+        self.proofs = Proofs(limits.proof_seconds)
+        self.compiling = False
+        self.warm = threading.Event()
+        self.opening: list[tasks.Point] = []
+        """The run that a new visitor finds on the page."""
+        self._closed = threading.Event()
+
+    def start(self) -> None:
+        threading.Thread(target=self._keep_house, daemon=True).start()
+
+    def close(self) -> None:
+        self._closed.set()
+        self.pool.close()
+        self.proofs.pool.close()
+
+    def _note_compiling(self) -> None:
+        if not self.compiling:
+            log.info("Compiling the solvers. This happens once after installing.")
+        self.compiling = True
+
+    def _keep_house(self) -> None:
+        problem = Problem(cases.load(OPENING_GRID))
+        try:
+            with event.install_listener("numba:compile", OnCompile(self._note_compiling)):
+                *_, last = tasks.prove(problem, self.limits.proof_seconds)
+                self.proofs.offer(Question(grid=OPENING_GRID).key(problem), Proof.of(last))
+                self.opening = list(tasks.solve(problem, OPENING_METHOD, {}))
+        finally:
+            self.compiling = False
+            self.warm.set()
+        # The workers start after the first page has had the processor.
+        while not self._closed.wait(_SWEEP_SECONDS):
+            self.proofs.pool.start()
+            self.pool.start()
+            self.ledger.sweep()
+            self.grids.sweep()
+
+
+def services() -> Services:
+    found: Services = current_app.extensions["pmuplace"]
+    return found
+
+
+def owner() -> str:
+    """Who is asking."""
+    return str(g.owner)
+
+
+def problem_of(question: Question) -> Problem:
+    return question.problem(services().grids.get(owner(), question.grid))
+
+
+def proof_of(question: Question, problem: Problem) -> Proof:
+    return services().proofs.get(owner(), question.key(problem), problem)

@@ -1,0 +1,35 @@
+"""Sortable tables. AG Grid writes every cell as text."""
+
+from typing import Any
+
+from dash_ag_grid import AgGrid
+
+
+def column(field: str, title: str, width: int = 0, **more: Any) -> dict[str, Any]:
+    """With no width a column shares what room is left."""
+    size = {"width": width} if width else {"flex": 1, "minWidth": 130, "tooltipField": field}
+    return {"field": field, "headerName": title} | size | more
+
+
+def table(
+    name: str,
+    columns: list[dict[str, Any]],
+    empty: str,
+    rows: list[Any] | None = None,
+    **options: Any,
+) -> AgGrid:
+    return AgGrid(
+        id=name,
+        columnDefs=columns,
+        rowData=rows or [],
+        getRowId="String(params.data.id)",
+        className="table",
+        style={"height": None},
+        dashGridOptions={
+            "rowHeight": 30,
+            "headerHeight": 30,
+            "animateRows": False,
+            "localeText": {"noRowsToShow": empty},
+        }
+        | options,
+    )

@@ -1,0 +1,135 @@
+"""Controls that the scripts in assets/ understand.
+
+A `bound` control edits the study at its path. A `button` runs the script's action of that name.
+A `when` block is shown while its condition holds: a path, or `path=one|other`, or `!` either.
+"""
+
+import json
+import secrets
+from collections.abc import Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html, set_props
+from dash.development.base_component import Component
+
+_FIELD: dict[str, Any] = {"size": "xs", "inputWrapperOrder": ["label", "input", "description"]}
+
+
+def bound(path: str, prop: str = "value") -> dict[str, str]:
+    return {"bind": path, "is": prop}
+
+
+def attributes(**given: object) -> dict[str, Any]:
+    """aria_label='x' as {'aria-label': 'x'}, which Python cannot spell as a keyword."""
+    return {name.replace("_", "-"): value for name, value in given.items()}
+
+
+def act(name: str, *arguments: object) -> None:
+    """From inside a callback, run an action in the browser."""
+    set_props("action", {"data": [name, arguments, secrets.token_hex(4)]})
+
+
+def when(condition: str, *children: Any, className: str = "fields") -> html.Div:
+    return html.Div(list(children), className=className, **attributes(data_when=condition))
+
+
+def slot(name: str, className: str = "", **more: Any) -> html.Div:
+    """An element whose text a script fills in."""
+    return html.Div(id=name, className=className, **attributes(**more))
+
+
+def section(title: str, *children: Any) -> html.Section:
+    return html.Section([html.H2(title), *children], className="fields")
+
+
+def fold(title: str, *children: Any) -> html.Details:
+    return html.Details([html.Summary(title), html.Div(list(children), className="fields")])
+
+
+def hint(text: str) -> html.P:
+    return html.P(text, className="hint")
+
+
+def button(
+    label: str, action: str, *arguments: object, kind: str = "", icon: str = "", **more: Any
+) -> html.Button:
+    """`kind` is a style: primary, danger, quiet, or icon, which shows the icon alone."""
+    picture = [html.Span(className=f"icon icon-{icon}")] if icon else []
+    if kind == "icon":
+        more |= {"title": label, "aria_label": label}
+    return html.Button(
+        picture if kind == "icon" else [*picture, label],
+        type="button",
+        className=f"button {kind}".strip().replace(" icon", " square"),
+        **attributes(data_do=action, data_with=json.dumps(arguments), **more),
+    )
+
+
+def switch(path: str, label: str, help: str, checked: bool = False) -> Component:
+    return dmc.Switch(
+        id=bound(path, "checked"), label=label, description=help, checked=checked, size="xs"
+    )
+
+
+def options(labels: Mapping[str, str]) -> list[Any]:
+    return [{"value": value, "label": label} for value, label in labels.items()]
+
+
+def select(
+    path: str, label: str, help: str | None, labels: Mapping[str, str], value: str | None = None
+) -> Component:
+    return dmc.Select(
+        id=bound(path),
+        label=label,
+        description=help,
+        data=options(labels),
+        value=value or next(iter(labels)),
+        allowDeselect=False,
+        maxDropdownHeight=360,
+        **_FIELD,
+    )
+
+
+def number(
+    path: str, label: str, help: str, value: Any = None, empty: str = "", whole: bool = True
+) -> Component:
+    """The server checks the range, so a bad value gets a message, not a silent change."""
+    return dmc.NumberInput(
+        id=bound(path),
+        label=label,
+        description=help,
+        value="" if value is None else value,
+        placeholder=empty,
+        allowDecimal=not whole,
+        hideControls=True,
+        **_FIELD,
+    )
+
+
+def text(path: str, label: str, help: str, empty: str = "") -> Component:
+    return dmc.Textarea(
+        id=bound(path),
+        label=label,
+        description=help,
+        value="",
+        placeholder=empty,
+        autosize=True,
+        maxRows=4,
+        debounce=True,
+        spellCheck=False,
+        **_FIELD,
+    )
+
+
+def segments(
+    path: str, label: str, labels: Mapping[str, str], value: str | None = None
+) -> Component:
+    return dmc.SegmentedControl(
+        id=bound(path),
+        data=options(labels),
+        value=value or next(iter(labels)),
+        size="xs",
+        transitionDuration=0,
+        **attributes(aria_label=label),
+    )
