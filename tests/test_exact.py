@@ -56,7 +56,7 @@ def test_streams_valid_placements_and_rising_bounds_in_silence(capfd):
 
 
 def test_gives_the_same_placement_every_time():
-    problem = Problem(load("ieee118"), Rules(zib=True, channels=4))
+    problem = Problem(load("ieee300"), Rules(zib=True, contingency="pmu"))
     assert solve(problem).placement == solve(problem).placement
 
 

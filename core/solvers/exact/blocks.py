@@ -2,18 +2,22 @@
 
 import hashlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Floats, Ints
-from . import highs
+from . import highs, swaps, windows
 from .highs import Answer, Clock
 from .program import EPSILON, Program, step_of
 
+FEW_STEPS = 100
+SWAP_WIDTH, POLISH_WIDTH = 50, 30
+"""The PMUs in a window, for local search and for HiGHS."""
 WATCHED = 400
 """A block with this many columns reports its solutions as they come."""
 
@@ -28,13 +32,20 @@ def labels(program: Program) -> tuple[int, Ints, Ints]:
     return count, label[:rows], label[rows:]
 
 
-def at_no_more_cost(program: Program, start: Floats, objective: Floats, offset: float) -> Program:
+def among_cheapest(program: Program, start: Floats, objective: Floats, offset: float) -> Program:
     """Another objective, among the solutions that cost no more than `start`, the cheapest.
 
-    The cheapest solution is cheapest in every block, so each block gets a budget of its own.
+    The cheapest solution is cheapest in every block. Where costs come in a few steps, a step is
+    made to outweigh all else in its block. Otherwise each block gets a budget, which solves slower.
     """
     count, _, block = labels(program)
-    cost = program.objective / (step_of(program.objective) or 1)
+    step = step_of(program.objective)
+    cost = program.objective / (step or 1)
+    if step and cost.max() <= FEW_STEPS:
+        spread = np.bincount(block, np.abs(objective) * program.upper, count)
+        penalty = np.rint(cost) * (spread[block] + 1)
+        offset -= float(penalty @ start)
+        return replace(program, objective=objective + penalty, offset=offset)
     paid = np.flatnonzero(cost).astype(np.int32)
     budgets = csr_array((-cost[paid], (block[paid], paid)), (count, len(cost)))
     used = np.unique(block[paid])
@@ -50,8 +61,8 @@ def at_no_more_cost(program: Program, start: Floats, objective: Floats, offset: 
 @dataclass(eq=False)
 class Block:
     program: Program
-    rows: Ints
-    columns: Ints
+    rows: np.ndarray
+    columns: np.ndarray
     bound: float
     values: Floats | None = None
     value: float = math.inf
@@ -69,11 +80,16 @@ class Block:
             self.values, self.value = answer.values, value
         return better
 
-    def solved(self, gap: float) -> bool:
-        slack = gap * abs(self.bound) + EPSILON / 2
-        return self.bound == math.inf or self.value <= self.bound + slack
+    @property
+    def solved(self) -> bool:
+        return self.bound == math.inf or self.value <= self.bound + EPSILON / 2
 
     @property
+    def size(self) -> int:
+        """How many columns its solution pays for."""
+        return 0 if self.values is None else int((self.program.objective * self.values > 0).sum())
+
+    @cached_property
     def key(self) -> bytes:
         program, matrix = self.program, self.program.matrix
         arrays = (program.objective, program.upper, program.integer, program.floor)
@@ -105,64 +121,110 @@ def split(program: Program) -> list[Block]:
     return sorted(blocks, key=lambda block: len(block.columns))
 
 
-class BlockSolver:
-    def __init__(self, clock: Clock) -> None:
-        self.clock = clock
-        self._memory: dict[bytes, Answer] = {}
+class Blocks:
+    """A program on its way to being solved. Each step stops early if the clock says so."""
 
-    def solve(
-        self, program: Program, start: Floats | None, gap: float, watch: Callable[[Answer], None]
-    ) -> Answer:
-        """Solve each block to a relative gap, as far as the clock allows, from a solution if any.
+    def __init__(
+        self, program: Program, start: Floats | None, earlier: "Blocks | None", clock: Clock
+    ) -> None:
+        self._program, self._clock, self._step = program, clock, step_of(program.objective)
+        self._blocks = split(program)
+        self._by_key = {block.key: block for block in self._blocks}
+        fresh = []
+        for block in self._blocks:
+            if start is not None:
+                block.learn(Answer(start[block.columns], -math.inf), self._step)
+            if earlier is not None and (same := earlier._by_key.get(block.key)):
+                block.learn(Answer(same.values, same.bound), self._step)
+            elif not block.solved:
+                fresh.append(block)
+        if fresh and clock.left:
+            self._relax(fresh)
+
+    @property
+    def bound(self) -> float:
+        return self._program.offset + sum(block.bound for block in self._blocks)
+
+    @property
+    def answer(self) -> Answer:
+        values = np.zeros(len(self._program.objective))
+        for block in self._blocks:
+            if block.values is None:
+                return Answer(None, self.bound)
+            values[block.columns] = block.values
+        return Answer(values, self.bound)
+
+    def _open(self) -> Iterator[Block]:
+        return (block for block in self._blocks if not block.solved and self._clock.left)
+
+    def swap(self, effort: int, random: np.random.Generator) -> None:
+        """Improve the solution by local search."""
+        clock = self._clock
+
+        def improve(program: Program, values: Floats, bound: float = 0) -> Floats:
+            return swaps.improve(program, values, bound, effort, clock)
+
+        for block in self._open():
+            if block.values is None:
+                continue
+            if block.size > 2 * SWAP_WIDTH:
+                better = windows.sweep(
+                    block.program, block.values, SWAP_WIDTH, improve, random, clock
+                )
+            else:
+                better = improve(block.program, block.values, block.bound)
+            block.learn(Answer(better, -math.inf), self._step)
+
+    def polish(self, random: np.random.Generator) -> bool:
+        """Improve large blocks with HiGHS, window by window. Says whether any did improve."""
+        clock, improved = self._clock, False
+
+        def improve(program: Program, values: Floats) -> Floats | None:
+            return highs.solve(program, values, -math.inf, clock, options=highs.QUICK).values
+
+        for block in self._open():
+            if block.values is None or block.size < 12 * POLISH_WIDTH:
+                continue
+            program, values = block.program, block.values.copy()
+            if not program.integer.all():
+                rest = highs.relax(program.without(program.integer, values), clock).values
+                if rest is None:
+                    continue
+                values[~program.integer] = rest
+            better = windows.sweep(program, values, POLISH_WIDTH, improve, random, clock)
+            improved |= block.learn(Answer(better, -math.inf), self._step)
+        return improved
+
+    def branch(self, floor: float, watch: Callable[[Answer], None]) -> None:
+        """Solve to the optimum, which is known to be at least `floor`.
 
         `watch` gets bounds on the whole program as they rise, and some of the solutions on the way.
         """
-        blocks, step = split(program), step_of(program.objective)
-        keys = [block.key for block in blocks]
-        fresh = []
-        for block, key in zip(blocks, keys, strict=True):
-            if start is not None:
-                block.learn(Answer(start[block.columns], -math.inf), step)
-            if key in self._memory:
-                block.learn(self._memory[key], step)
-            elif not block.solved(0):
-                fresh.append(block)
+        for block in self._open():
+            if self.bound == math.inf:
+                return
+            others = sum(other.value for other in self._blocks if other is not block)
+            block.learn(Answer(None, floor - self._program.offset - others), self._step)
+            if not block.solved:
+                self._branch(block, watch)
+            watch(Answer(None, self.bound))
 
-        def bound() -> float:
-            return program.offset + sum(block.bound for block in blocks)
+    def _branch(self, block: Block, watch: Callable[[Answer], None]) -> None:
+        def follow(answer: Answer) -> None:
+            before = block.bound
+            if block.learn(answer, self._step) and len(block.columns) >= WATCHED:
+                watch(self.answer)
+            elif before < block.bound < math.inf:
+                watch(Answer(None, self.bound))
 
-        def solution() -> Floats | None:
-            values = np.zeros(len(program.objective))
-            for block in blocks:
-                if block.values is None:
-                    return None
-                values[block.columns] = block.values
-            return values
+        answer = highs.solve(block.program, block.values, block.bound, self._clock, follow)
+        block.learn(answer, self._step)
 
-        def branch(block: Block) -> None:
-            def follow(answer: Answer) -> None:
-                before = block.bound
-                if block.learn(answer, step) and len(block.columns) >= WATCHED:
-                    watch(Answer(solution(), bound()))
-                elif before < block.bound < math.inf:
-                    watch(Answer(None, bound()))
-
-            block.learn(highs.solve(block.program, block.values, gap, self.clock, follow), step)
-
-        if fresh and self.clock.left:
-            self._relax(program, fresh, step)
-        for block in blocks:
-            if not block.solved(gap) and self.clock.left and bound() < math.inf:
-                watch(Answer(None, bound()))
-                branch(block)
-        self._memory = {k: Answer(b.values, b.bound) for k, b in zip(keys, blocks, strict=True)}
-        return Answer(solution(), bound())
-
-    def _relax(self, program: Program, blocks: list[Block], step: float) -> None:
+    def _relax(self, blocks: list[Block]) -> None:
         """One linear program bounds all the blocks, and settles most without branching."""
         rows = np.concatenate([block.rows for block in blocks])
         columns = np.concatenate([block.columns for block in blocks])
-        answer = highs.relax(program.part(rows, columns), self.clock)
+        answer = highs.relax(self._program.part(rows, columns), self._clock)
         if answer.values is None:
             if answer.bound == math.inf:
                 blocks[0].bound = math.inf
@@ -172,4 +234,4 @@ class BlockSolver:
             rounded = np.where(block.program.integer, np.rint(values), values)
             whole = np.abs(rounded - values).max() < 1e-9
             bound = float(block.program.objective @ values)
-            block.learn(Answer(rounded if whole else None, bound), step)
+            block.learn(Answer(rounded if whole else None, bound), self._step)

@@ -7,9 +7,9 @@ A fort is a set of buses that stays dark even when all others are observed. The 
 import numpy as np
 
 from ...arrays import Flags, Ints, kernel
-from ...observability.kernels import INTACT, Net, Work, gather, infer, new_work, release
+from ...observability.kernels import FORCING, INTACT, Net, Work, gather, infer, new_work, release
 
-OUTSIDE, POOL, TAKEN = range(3)
+OUTSIDE, POOL, TAKEN, NEEDED = range(4)
 SPRAWL = 64
 """A set that grows past this is not grown again from its other buses."""
 
@@ -69,8 +69,48 @@ def _grow(
 
 
 @kernel
+def _peel(net: Net, state: Ints, taken: Ints, core: Ints, queue: Ints) -> int:
+    """Put in `core` a minimal part of `taken` that leaves no equation a single unknown.
+
+    This is a quick guess at a minimal fort, right under the sequential rule in the intact grid.
+    """
+    start, far, equation = net.start, net.far, net.equation
+    left, kept = len(taken), 0
+    for first in taken[::-1]:
+        if state[first] != TAKEN:
+            continue
+        state[first], queue[0] = POOL, first
+        head, size, collapses = 0, 1, False
+        while head < size and not collapses:
+            bus = queue[head]
+            head += 1
+            for arc in range(start[bus] - 1, start[bus + 1]):
+                z = bus if arc < start[bus] else far[arc]
+                unknowns, last = 0, z
+                for other in range(start[z] - 1, start[z + 1] if equation[z] else -1):
+                    term = z if other < start[z] else far[other]
+                    if state[term] >= TAKEN:
+                        unknowns, last = unknowns + 1, term
+                if unknowns == 1 and state[last] == NEEDED:
+                    collapses = True
+                elif unknowns == 1:
+                    state[last], queue[size] = POOL, last
+                    size += 1
+        if collapses or size == left:
+            for k in range(size):
+                state[queue[k]] = TAKEN
+            state[first], core[kept] = NEEDED, first
+            kept += 1
+        else:
+            left -= size
+    for bus in taken:
+        state[bus] = TAKEN
+    return kept
+
+
+@kernel
 def find(
-    net: Net, start: Ints, pools: Ints, opened: Ints, weights: Ints, cap: int
+    net: Net, inferable: Flags, start: Ints, pools: Ints, opened: Ints, weights: Ints, cap: int
 ) -> tuple[Ints, Ints, Ints]:
     """Minimal forts within each pool of buses, as (sizes, buses, the pool of each).
 
@@ -85,12 +125,12 @@ def find(
     sizes, members, sources = [np.int32(0)][:0], [np.int32(0)][:0], [np.int32(0)][:0]
     stamp = 0
     for k in range(len(start) - 1):
-        u, v = np.int64(opened[k, 0]), np.int64(opened[k, 1])
+        u, v = opened[k].astype(np.int64)
         # A bus that is a fort by itself is in no other minimal one.
-        count = 0
+        count, doubtful = 0, u != INTACT or net.rule == FORCING
         for bus in pools[start[k] : start[k + 1]]:
             trial[0] = bus
-            if _keep_dark(net, work, lit, trial, np.int64(1), u, v):
+            if not inferable[bus] or (doubtful and _keep_dark(net, work, lit, trial, 1, u, v)):
                 sizes.append(np.int32(1))
                 members.append(bus)
                 sources.append(np.int32(k))
@@ -106,22 +146,26 @@ def find(
                 if covered[root] == stamp:
                     continue
                 state[root], taken[0] = TAKEN, root
-                grown, size, frugal = np.int64(1), np.int64(0), np.bool_(True)
+                grown, size, needed, frugal = 1, 0, 0, True
                 while size == 0:
                     before = grown
                     grown = _grow(net, state, weights[attempt], taken, grown, frugal, cap)
                     if grown > cap or (grown == before and not frugal):
                         break
+                    if frugal and not doubtful:
+                        guess = _peel(net, state, taken[:grown], fort, trial)
+                        size = needed = _keep_dark(net, work, lit, fort, guess, u, v)
+                        if size == guess:
+                            break
                     for i in range(grown):
                         fort[i] = taken[i]
-                    size, frugal = _keep_dark(net, work, lit, fort, grown, u, v), False
+                    size, needed, frugal = _keep_dark(net, work, lit, fort, grown, u, v), 0, False
                 for bus in taken[:grown]:
                     state[bus] = POOL
                     if grown > SPRAWL:
                         covered[bus] = stamp
                 # Drop buses, the last taken first, while a fort remains. The tail is needed.
-                needed = 0
-                while needed < size:
+                while needed < size and size > 2:
                     for i in range(size - 1):
                         trial[i] = fort[i + (i >= size - 1 - needed)]
                     left = _keep_dark(net, work, lit, trial, size - 1, u, v)
@@ -138,26 +182,3 @@ def find(
         for bus in pool[:count]:
             state[bus] = OUTSIDE
     return np.array(sizes, np.int32), np.array(members, np.int32), np.array(sources, np.int32)
-
-
-@kernel
-def prune(net: Net, seen: Ints, min_boi: Ints, start: Ints, sees: Ints, order: Ints) -> Flags:
-    """Drop, in the given order, each PMU that the intact grid can spare. Returns those kept.
-
-    PMU k sees the buses sees[start[k]:start[k + 1]].
-    """
-    work, kept = new_work(len(seen)), np.ones(len(start) - 1, np.bool_)
-    for k in order:
-        lost = sees[start[k] : start[k + 1]]
-        needed = False
-        for bus in lost:
-            seen[bus] -= 1
-            needed |= seen[bus] < min_boi[bus]
-        if not needed:
-            gather(net, seen, work, lost)
-            needed = infer(net, work, np.int64(INTACT), np.int64(INTACT)) > 0
-            release(work)
-        kept[k] = needed
-        for bus in lost:
-            seen[bus] += needed
-    return kept

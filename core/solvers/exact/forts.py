@@ -14,7 +14,11 @@ from ...problem import Problem
 from . import fort_kernels
 from .program import spans
 
-FIRST_TRIES, FIRST_CAP, LATER_TRIES = 6, 24, 3
+FIRST_TRIES, LATER_TRIES = 4, 3
+CAP = 32
+"""Where no placement has failed, the search gives up on a fort that grows past this."""
+PROBES = 4
+"""A probe takes away one in this many PMUs at a time."""
 
 
 class Demands(NamedTuple):
@@ -69,7 +73,7 @@ class Forts:
         """Learn the small forts of the grid, before any placement points to them."""
         grid, lines = self.problem.grid, self.problem.line_outages
         ends = grid.edges[lines].tolist()
-        self._search([range(grid.size), *ends], [INTACT, *lines.tolist()], FIRST_TRIES, FIRST_CAP)
+        self._search([range(grid.size), *ends], [INTACT, *lines.tolist()], FIRST_TRIES, CAP)
 
     def unmet(self, wiring: Wiring) -> Demands:
         """Demands that a placement fails, which are learnt. There are none only if it is valid."""
@@ -78,17 +82,25 @@ class Forts:
         if dark.any():
             found = self._search([np.flatnonzero(dark).tolist()], [INTACT])
         else:
-            found = self._after_outages(wiring, problem.rules.pmu_loss, problem.line_outages)
+            found = self._after_outages(wiring)
         return Demands.joined([found, self._critical(seen < problem.min_boi)])
 
     def probe(self, wiring: Wiring) -> None:
-        """Learn forts that one PMU of a valid placement sees alone: a rival may well miss them."""
-        if self.inferable.any() and not self.problem.rules.pmu_loss:
-            self._after_outages(wiring, True, np.zeros(0, np.int32))
+        """Learn forts that few PMUs of a valid placement see: a rival may well miss them."""
+        problem, grid = self.problem, self.problem.grid
+        group = self._random.integers(0, PROBES, len(wiring.host))
+        sighted = np.append(wiring.host, grid.far[wiring.arcs])
+        by = np.append(group, np.repeat(group, np.diff(wiring.start)))
+        pools = []
+        for k in range(PROBES):
+            seen = np.bincount(sighted[by != k], minlength=grid.size).astype(np.int32)
+            pools.append(np.flatnonzero(derive(problem, seen).dark & self.inferable).tolist())
+        self._search(pools, [INTACT] * PROBES, 1, CAP)
 
-    def _after_outages(self, wiring: Wiring, pmu_loss: bool, lines: Ints) -> Demands:
-        grid = self.problem.grid
-        failures = outages(self.problem, wiring, np.ones(grid.size, bool), pmu_loss, lines)
+    def _after_outages(self, wiring: Wiring) -> Demands:
+        problem, grid = self.problem, self.problem.grid
+        observed = np.ones(grid.size, bool)
+        failures = outages(problem, wiring, observed, problem.rules.pmu_loss, problem.line_outages)
         return self._search(
             [[grid.position[bus] for bus in outage.lost] for outage in failures],
             [outage.index if outage.kind == "line" else INTACT for outage in failures],
@@ -106,6 +118,8 @@ class Forts:
         tries: int = LATER_TRIES,
         cap: int | None = None,
     ) -> Demands:
+        if not pools:
+            return self.known.only(np.zeros(0, np.int32))
         size, opened = self.problem.grid.size, np.array(corridors, np.int32)
         start = np.cumsum([0, *map(len, pools)], dtype=np.int32)
         members = np.fromiter(chain.from_iterable(pools), np.int32)
@@ -114,7 +128,7 @@ class Forts:
         noise = self._random.integers(0, 250, (tries, len(members)))
         weights[:, members] = 100 * self._equations[members] + noise
         sizes, buses, source = fort_kernels.find(
-            self._net, start, members, self._ends[opened], weights, cap or size
+            self._net, self.inferable, start, members, self._ends[opened], weights, cap or size
         )
         need = 1 + (opened[source] == INTACT) * self.problem.rules.pmu_loss
         return self._learn(Demands(sizes, buses, opened[source], need.astype(np.int32)))

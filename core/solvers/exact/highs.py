@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,14 +11,18 @@ import highspy
 import numpy as np
 
 from ...arrays import Floats
-from .program import Program, step_of
+from .program import EPSILON, Program, step_of
 
 OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "threads": 1,
+    "mip_find_analytic_centre": False,
+    "mip_rel_gap": 0,
     "mip_abs_gap": 1e-7,
     "mip_heuristic_run_feasibility_jump": False,
 }
+QUICK: dict[str, Any] = {"mip_max_nodes": 1, "mip_allow_restart": False}
+"""For a good solution rather than a proof."""
 _INFEASIBLE = (
     highspy.HighsModelStatus.kInfeasible,
     highspy.HighsModelStatus.kUnboundedOrInfeasible,
@@ -73,19 +77,22 @@ def relax(program: Program, clock: Clock) -> Answer:
 def solve(
     program: Program,
     start: Floats | None,
-    gap: float,
+    bound: float,
     clock: Clock,
-    watch: Callable[[Answer], None],
+    watch: Callable[[Answer], None] = lambda answer: None,
+    options: Mapping[str, Any] = {},
 ) -> Answer:
-    """Solve to a relative gap. `watch` gets each better solution, and the bound as it goes."""
+    """Solve, or reach a known bound. `watch` gets each better solution and bound as it goes."""
     solver, unit = _load(program, True, clock)
-    solver.setOptionValue("mip_rel_gap", gap)
+    solver.setOptionValue("objective_target", (bound + EPSILON / 2) / unit)
+    for name, value in options.items():
+        solver.setOptionValue(name, value)
     if start is not None:
         given = np.flatnonzero(program.integer).astype(np.int32)
         solver.setSolution(len(given), given, start[given])
 
     def tidy(values: Any) -> Floats:
-        return np.where(program.integer, np.rint(values), values)
+        return np.asarray(np.where(program.integer, np.rint(values), values))
 
     def pulse(event: Any) -> None:
         watch(Answer(None, event.data_out.mip_dual_bound * unit))

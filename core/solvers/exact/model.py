@@ -34,12 +34,17 @@ class Model:
         return full
 
 
-def build(columns: Columns, forts: Forts, known: Sequence[Device] | None, sori: bool) -> Model:
-    """The reduced relaxation. It keeps the lowest cost and, if `sori`, the best SORI at that."""
+def build(
+    columns: Columns, forts: Forts, known: Sequence[Device] | None, *, sori: bool, assign: bool
+) -> Model:
+    """The reduced relaxation. It keeps the lowest cost and, if `sori`, the best SORI at that.
+
+    `assign` adds the assignment of equations, where it helps: a better bound, but fewer reductions.
+    """
     problem, builder = columns.problem, columns.builder.copy()
     rows, members, need = _covering_rows(columns, forts.known, builder)
     shares = None
-    if (problem.capacity < problem.grid.degree).any() and not problem.rules.pmu_loss:
+    if assign and (problem.capacity < problem.grid.degree).any() and not problem.rules.pmu_loss:
         shares = _assign_equations(columns, forts.inferable, builder)
 
     side = builder.program()
@@ -63,6 +68,7 @@ def build(columns: Columns, forts: Forts, known: Sequence[Device] | None, sori: 
 
     unsure = np.flatnonzero(~cover.certain & sori).astype(np.int32)
     unseen = _count_unseen(columns, unsure, cover.free, shares, builder)
+    _leave_one_seen(forts.known, unsure, unseen, builder)
     values = np.append(cover.value, (sees.T @ cover.value)[unsure] == 0)
     free = np.append(cover.free, np.ones(len(unsure), bool))
     gain = np.zeros(len(free))
@@ -183,3 +189,11 @@ def _count_unseen(
         every = np.arange(len(buses))
         builder.rows([0] * len(buses), (1, np.searchsorted(buses, bus), share), (-1, every, unseen))
     return unseen
+
+
+def _leave_one_seen(demands: Demands, buses: Ints, unseen: Ints, builder: Builder) -> None:
+    """Not all of a demand's buses are unseen. Whole solutions obey this; fractions do not."""
+    outside = np.bincount(demands.owner, ~np.isin(demands.buses, buses), len(demands.sizes))
+    within = demands.only(np.flatnonzero(outside == 0).astype(np.int32))
+    members = unseen[np.searchsorted(buses, within.buses)]
+    builder.rows((1 - within.sizes).tolist(), (-1, within.owner, members))

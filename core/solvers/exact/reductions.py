@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...arrays import Flags, Floats, Ints, kernel
+from ...arrays import Flags, Floats, kernel
 
 
 class Lists(NamedTuple):
     """List k is items[start[k]:start[k + 1]]."""
 
-    start: Ints
-    items: Ints
+    start: np.ndarray
+    items: np.ndarray
 
     @classmethod
     def of(cls, matrix: csr_array) -> "Lists":
-        return cls(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32))
+        return cls(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64))
 
 
 class Cover(NamedTuple):
@@ -81,14 +81,14 @@ def _reduce_rows(cover: Cover) -> bool:
         if supply == need[row]:
             for column in members:
                 if free[column]:
-                    _fix(cover, np.int64(column), cover.upper[column])
+                    _fix(cover, column, cover.upper[column])
             changed = True
         elif rarest >= 0:
             for other in columns.items[columns.start[rarest] : columns.start[rarest + 1]]:
                 if other == row or not 0 < need[other] <= need[row]:
                     continue
                 for column in members:
-                    if free[column] and not _holds(rows, np.int64(other), np.int64(column)):
+                    if free[column] and not _holds(rows, other, column):
                         break
                 else:
                     need[other], changed = 0, True
@@ -100,19 +100,18 @@ def _keeps_sori(cover: Cover, column: int, rival: int) -> bool:
     """A sighting lost costs at most 1; one gained adds 1 where the bus is seen anyway."""
     sees, balance = cover.sees, 0
     for bus in sees.items[sees.start[column] : sees.start[column + 1]]:
-        balance -= not _holds(sees, rival, np.int64(bus))
+        balance -= not _holds(sees, rival, bus)
     for bus in sees.items[sees.start[rival] : sees.start[rival + 1]]:
-        balance += cover.certain[bus] and not _holds(sees, column, np.int64(bus))
+        balance += cover.certain[bus] and not _holds(sees, column, bus)
     return balance >= 0
 
 
 @kernel
-def _reduce_columns(cover: Cover, order: Ints, sori: bool) -> bool:
+def _reduce_columns(cover: Cover, order: np.ndarray, sori: bool) -> bool:
     """Drop each column that no row needs, or that a rival no dearer replaces in all its rows."""
     rows, columns, need, cost = cover.rows, cover.columns, cover.need, cover.cost
     changed = False
-    for k in range(len(order)):
-        column = np.int64(order[k])
+    for column in order:
         if not cover.free[column] or not cover.plain[column]:
             continue
         if sori and cost[column] == 0:
@@ -129,15 +128,14 @@ def _reduce_columns(cover: Cover, order: Ints, sori: bool) -> bool:
             cover.free[column], cover.value[column], changed = False, 0, True
         if shortest < 0 or deepest > 1:
             continue
-        for i in range(rows.start[shortest], rows.start[shortest + 1]):
-            rival = np.int64(rows.items[i])
+        for rival in rows.items[rows.start[shortest] : rows.start[shortest + 1]]:
             if rival == column or not (cover.free[rival] and cover.plain[rival]):
                 continue
             replaces = cost[rival] <= cost[column]
             for row in own:
                 if not replaces:
                     break
-                replaces = need[row] <= 0 or _holds(columns, rival, np.int64(row))
+                replaces = need[row] <= 0 or _holds(columns, rival, row)
             if replaces and sori and cost[rival] == cost[column]:
                 replaces = _keeps_sori(cover, column, rival)
             if replaces:
@@ -149,6 +147,6 @@ def _reduce_columns(cover: Cover, order: Ints, sori: bool) -> bool:
 
 def reduce(cover: Cover, sori: bool) -> None:
     """Apply the rules until none does. Of two equal columns, the one that sees more stays."""
-    order = np.argsort(np.diff(cover.sees.start), kind="stable").astype(np.int32)
+    order = np.argsort(np.diff(cover.sees.start), kind="stable")
     while _reduce_rows(cover) | _reduce_columns(cover, order, sori):
         pass

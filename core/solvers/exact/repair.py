@@ -1,4 +1,4 @@
-"""Makes any set of PMUs into a valid placement, by adding greedily and then dropping spares."""
+"""Makes any set of PMUs into a valid placement, by adding more greedily."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -6,9 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...observability.judge import net_of
 from ...problem import Problem
-from . import fort_kernels
 from .columns import Device, Offer, wiring_of
 from .forts import Demands, Forts
 
@@ -39,7 +37,7 @@ class Repair:
                 return None
             devices = devices + added
             unmet = self.forts.unmet(wiring_of(devices))
-        return devices if self.problem.rules.contingency != "none" else self._prune(devices)
+        return devices
 
     def _cover(self, devices: list[Device], unmet: Demands) -> list[Device]:
         """One more PMU for each demand, the hardest to reach first."""
@@ -95,21 +93,3 @@ class Repair:
         others = sorted((arc for arc in arcs if far[arc] != target), key=lambda a: -worth[far[a]])
         sets = (tuple(sorted((*aimed, *rest))) for rest in combinations(others, room - len(aimed)))
         return next(((site, chosen) for chosen in sets if (site, chosen) not in taken), None)
-
-    def _prune(self, devices: list[Device]) -> list[Device]:
-        problem, grid, wiring = self.problem, self.problem.grid, wiring_of(devices)
-        host = wiring.host
-        optional = np.ones(len(host), bool)
-        optional[np.unique(host, return_index=True)[1]] = False
-        fixed = self.offer.fewest[host] == self.offer.most[host]
-        optional = (optional | (self.offer.fewest[host] == 0)) & ~fixed & (problem.cost[host] > 0)
-        order = np.lexsort((problem.capacity[host], -problem.cost[host]))
-        kept = fort_kernels.prune(
-            net_of(problem),
-            wiring.seen(grid),
-            np.maximum(problem.min_boi, ~self.forts.inferable),
-            wiring.start + np.arange(len(host) + 1, dtype=np.int32),
-            np.insert(grid.far[wiring.arcs], wiring.start[:-1], host),
-            order[optional[order]].astype(np.int32),
-        )
-        return [device for device, keep in zip(devices, kept.tolist(), strict=True) if keep]

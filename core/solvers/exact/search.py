@@ -8,15 +8,15 @@ import numpy as np
 
 from ...problem import Problem
 from ...result import TOLERANCE
-from .blocks import BlockSolver, at_no_more_cost
+from .blocks import Blocks, among_cheapest
 from .columns import MANY_CHOICES, Columns, Device, Offer, choices, wiring_of
 from .forts import Forts
 from .highs import Answer, Clock
 from .model import Model, build
 from .repair import Repair
 
-LOOSE_GAP = 0.01
-"""While rounds still find forts, their programs are solved only this far."""
+PATIENCE = 6
+"""Rounds of local search in a row that may find no cheaper placement, before branching."""
 
 
 class Incumbent(NamedTuple):
@@ -39,10 +39,11 @@ class Search:
         """On the SORI of the cheapest placements."""
         self._forts = Forts(problem)
         self._repair = Repair(problem, offer, self._forts)
-        self._blocks = BlockSolver(clock)
+        self._blocks: Blocks | None = None
         self._listed: frozenset[int] = frozenset()
         self._columns = Columns(problem, offer, self._listed)
         self._latest: Incumbent | None = None
+        self._random = np.random.default_rng(0)
         self._suspects: set[int] = set()
 
     @property
@@ -61,44 +62,74 @@ class Search:
         self.clock.deadline -= min(time.perf_counter() - began, self.clock.left / 10)
         if self.clock.left:
             self._forts.survey()
-            self._rounds(sori=False)
+        while self._unsettled(sori=False):
+            self._explore()
+            self._polish()
+            if self._unsettled(sori=False) and not self._prove(sori=False):
+                return
 
     def raise_sori(self) -> None:
         """Find the highest SORI at the cost that has been proven lowest."""
         # Where PMUs are free, SORI wants every one that differs, which a pool does not count.
         growing = (self.problem.cost == 0) & (self.offer.fewest < self.offer.most)
         free = {bus for bus in self._columns.pools if growing[bus]}
-        if not free or self._list(free) == free:
-            self._rounds(sori=True)
+        if self._list(free) == free:
+            while self._unsettled(sori=True) and self._prove(sori=True):
+                pass
 
-    def _rounds(self, sori: bool) -> None:
-        gap = LOOSE_GAP if self._forts.inferable.any() else 0
-        while self.clock.left and self.bound < math.inf and not self._proven(sori):
-            known = len(self._forts)
-            self._round(sori, gap)
-            if self._proven(sori) or not self.clock.left:
+    def _unsettled(self, sori: bool) -> bool:
+        proven = self.sori_proven if sori else self.cost_proven
+        return self.clock.left > 0 and self.bound < math.inf and not proven
+
+    def _explore(self) -> None:
+        """Rounds of local search: a cheap way to good placements and the forts that matter."""
+        idle = 0
+        while self.best is not None and idle < PATIENCE and self._unsettled(sori=False):
+            known, cost = len(self._forts), self.best.cost
+            model, blocks = self._relaxation(sori=False, assign=False)
+            blocks.swap(1 + idle, self._random)
+            self._take(model, blocks.answer, sori=False)
+            if len(self._forts) == known or self._columns.pools:
                 return
-            if len(self._forts) > known:
-                if self._latest is not None:
-                    self._forts.probe(wiring_of(self._latest.devices))
-            elif gap:
-                gap = 0
-            elif not self._list(self._suspects):
-                return
+            idle = 0 if self.best.cost < cost else idle + 1
+            self._probe(sori=False)
 
-    def _proven(self, sori: bool) -> bool:
-        return self.sori_proven if sori else self.cost_proven
+    def _polish(self) -> None:
+        """Local search cannot move pooled PMUs or open substations, so let HiGHS do that."""
+        helps = bool(self._columns.builder.floor)
+        while helps and self.best is not None and self._unsettled(sori=False):
+            cost = self.best.cost
+            model, blocks = self._relaxation(sori=False, assign=True)
+            if helps := blocks.polish(self._random):
+                self._take(model, blocks.answer, sori=False)
+                helps = self.best.cost < cost
 
-    def _round(self, sori: bool, gap: float) -> None:
+    def _prove(self, sori: bool) -> bool:
+        """Solve the relaxation to its optimum. Says whether that has made it any tighter."""
+        known = len(self._forts)
+        model, blocks = self._relaxation(sori, assign=True)
+        floor = -self.sori_bound if sori else self.bound
+        blocks.branch(floor, lambda found: self._take(model, found, sori))
+        self._take(model, blocks.answer, sori)
+        if len(self._forts) == known:
+            return self._unsettled(sori) and bool(self._list(self._suspects))
+        self._probe(sori)
+        return True
+
+    def _relaxation(self, sori: bool, assign: bool) -> tuple[Model, Blocks]:
         known = self.best if sori else self._latest
-        model = build(self._columns, self._forts, known.devices if known else None, sori)
+        devices = known.devices if known else None
+        model = build(self._columns, self._forts, devices, sori=sori, assign=assign)
         program = model.program
         if sori and model.start is not None:
-            program = at_no_more_cost(program, model.start, -model.sori, -model.sori_offset)
-        answer = self._blocks.solve(
-            program, model.start, gap, lambda found: self._take(model, found, sori)
-        )
-        self._take(model, answer, sori)
+            program = among_cheapest(program, model.start, -model.sori, -model.sori_offset)
+        self._blocks = Blocks(program, model.start, self._blocks, self.clock)
+        self._take(model, Answer(None, self._blocks.bound), sori)
+        return model, self._blocks
+
+    def _probe(self, sori: bool) -> None:
+        if self._latest is not None and self._forts.inferable.any() and self._unsettled(sori):
+            self._forts.probe(wiring_of(self._latest.devices))
 
     def _take(self, model: Model, answer: Answer, sori: bool) -> None:
         if answer.bound < math.inf or self.best is None:

@@ -1,0 +1,71 @@
+"""Improves the solution of a large program a window at a time, with all else held still."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from ...arrays import Flags, Floats, kernel
+from .highs import Clock
+from .program import EPSILON, Program
+from .reductions import Lists
+
+
+@kernel
+def _ball(rows: Lists, columns: Lists, paid: Flags, centre: int, width: int) -> np.ndarray:
+    """The columns nearest to the centre, nearest first, until `width` of them are paid for."""
+    row_start, row_items = rows
+    column_start, column_items = columns
+    inside, crossed = np.zeros(len(paid), np.bool_), np.zeros(len(row_start), np.bool_)
+    queue = np.empty(len(paid), np.int64)
+    queue[0], inside[centre] = centre, True
+    head, size, held = 0, 1, 1
+    while head < size and held < width:
+        for k in range(column_start[queue[head]], column_start[queue[head] + 1]):
+            row = column_items[k]
+            for i in range(row_start[row], row_start[row] if crossed[row] else row_start[row + 1]):
+                if not inside[row_items[i]]:
+                    inside[row_items[i]], queue[size] = True, row_items[i]
+                    size, held = size + 1, held + paid[row_items[i]]
+            crossed[row] = True
+        head += 1
+    return queue[:size]
+
+
+def sweep(
+    program: Program,
+    values: Floats,
+    width: int,
+    improve: Callable[[Program, Floats], Floats | None],
+    random: np.random.Generator,
+    clock: Clock,
+) -> Floats:
+    """Let `improve` at windows of about `width` PMUs, until each was near the middle of one."""
+    values, by_column = values.copy(), program.matrix.tocsc()
+    lists = Lists.of(program.matrix), Lists.of(by_column.T)
+    slack = program.matrix @ values - program.floor
+    visited = np.zeros(len(values), bool)
+    paid = program.objective * values > 0
+    for centre in random.permutation(np.flatnonzero(paid)).tolist():
+        if visited[centre] or not clock.left:
+            continue
+        columns = _ball(*lists, paid, centre, width)
+        visited[columns[: len(columns) // 2]] = True
+        strip = by_column[:, columns]
+        rows, local = np.unique(strip.indices, return_inverse=True)
+        matrix = csc_array((strip.data, local, strip.indptr), (len(rows), len(columns))).tocsr()
+        old, objective = values[columns], program.objective[columns]
+        floor = matrix @ old - slack[rows]
+        binding = np.flatnonzero(matrix.minimum(0) @ program.upper[columns] < floor - EPSILON)
+        window = Program(
+            objective,
+            program.upper[columns],
+            program.integer[columns],
+            matrix[binding],
+            floor[binding],
+        )
+        new = improve(window, old)
+        if new is not None and objective @ new < objective @ old - EPSILON:
+            values[columns], paid[columns] = new, objective * new > 0
+            slack[rows] += matrix @ (new - old)
+    return values
