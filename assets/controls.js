@@ -8,7 +8,7 @@ export function controlsChanged(inputs, triggered) {
   const touched = triggered.map(({ prop_id }) => prop_id).join();
   const before = controls;
   controls = new Map();
-  for (const { id, value } of inputs) {
+  for (const { id, value } of inputs.filter(({ id }) => id.bind)) {
     const old = before.get(id.bind);
     const edited = old && touched.includes(JSON.stringify(id.bind)) && !same(old.value, value);
     if (edited) put(id.bind, value);

@@ -70,7 +70,7 @@ Object.assign(actions, {
 mirror("sets", "rowData", () => {
   const { sets, pmus, origin } = desk();
   const shown = study.run?.live ? null : find({ pmus, question: origin?.question ?? question() });
-  return sets.map((set) => ({
+  return sets.toReversed().map((set) => ({
     ...set.row,
     id: set.id,
     label: set.label,

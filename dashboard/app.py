@@ -71,7 +71,9 @@ def _link_scripts(app: Dash) -> None:
 
     forward("boot", Input("config", "data"))
     forward("actionSent", Input("action", "data"))
-    forward("controlsChanged", *(Input({"bind": ALL, "is": p}, p) for p in ("value", "checked")))
+    controls = [Input({"bind": ALL, "is": prop}, prop) for prop in ("value", "checked")]
+    # Dash says nothing when controls are added, so the forms that add them are inputs too.
+    forward("controlsChanged", *controls, Input({"form": ALL}, "children"))
 
 
 def _report(error: Exception) -> None:

@@ -19,7 +19,7 @@ def pixels(grid: Grid) -> Floats:
     """Screen positions, y downwards. A small grid gets more room between its buses."""
     if grid not in _pixels:
         unit = marks.UNIT * (1.5 if grid.size <= 30 else 1.15 if grid.size <= 60 else 1)
-        _pixels[grid] = (positions(grid) * [1.12 * unit, -unit]).round()
+        _pixels[grid] = (positions(grid) * [1.25 * unit, -unit]).round()
     return _pixels[grid]
 
 
@@ -42,7 +42,7 @@ def looks() -> dict[str, Any]:
     label = {"label": "data(label)", "font-size": 13, "font-weight": 600, "text-valign": "center"}
     label |= {"font-family": "Segoe UI, Arial, sans-serif", "min-zoomed-font-size": 4}
     rules: list[tuple[str, marks.Look]] = [
-        ("node", marks.BUS | label | {"underlay-shape": "ellipse", "overlay-shape": "ellipse"}),
+        ("node", marks.BUS | label | {"underlay-shape": "ellipse"}),
         ("edge", marks.CORRIDOR | {"curve-style": "straight", "arrow-scale": 0.75}),
         *((f"node.{mark}", look) for mark, look in marks.BUS_MARKS.items()),
         *((f"edge.{mark}", look) for mark, look in marks.CORRIDOR_MARKS.items()),
@@ -56,7 +56,7 @@ def looks() -> dict[str, Any]:
         ("edge.plain", {"curve-style": "haystack", "haystack-radius": 0}),
         (
             "node.cursor",
-            {"overlay-color": "{accent}", "overlay-opacity": 0.25, "overlay-padding": 9},
+            marks.CURSOR,
         ),
     ]
     return {

@@ -22,7 +22,7 @@ def table(
         id=name,
         columnDefs=columns,
         rowData=rows or [],
-        getRowId="String(params.data.id)",
+        getRowId="params.data.id",
         className="table",
         style={"height": None},
         dashGridOptions={

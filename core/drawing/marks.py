@@ -15,14 +15,16 @@ THEMES = {
     "light": {
         "ink": "#14213d",
         "paper": "#ffffff",
-        "faint": "#a3adbd",
+        "faint": "#929db0",
+        "ring": "#14213d",
         "alarm": "#c62828",
         "accent": "#b45309",
     },
     "dark": {
         "ink": "#eef2f8",
         "paper": "#171c26",
-        "faint": "#5d687c",
+        "faint": "#717d93",
+        "ring": "#ff9f43",
         "alarm": "#ff8a80",
         "accent": "#fbbf24",
     },
@@ -49,7 +51,12 @@ def _size(pixels: int) -> Look:
     return {"width": pixels, "height": pixels}
 
 
-BUS: Look = {"shape": "ellipse", **_size(29), **_fill("{paper}", "{ink}"), **_outline("{faint}", 1)}
+BUS: Look = {
+    "shape": "ellipse",
+    **_size(29),
+    **_fill("{paper}", "{ink}"),
+    **_outline("{faint}", 1.5),
+}
 BUS_MARKS: dict[str, Look] = {
     "shade1": _fill("#cde8b5", "#14213d"),
     "shade2": _fill("#63c3c2", "#14213d"),
@@ -57,10 +64,11 @@ BUS_MARKS: dict[str, Look] = {
     "shade4": _fill("#3b3591", "#ffffff"),
     "inferred": _outline("{ink}", 2, "dashed"),
     "unobserved": _fill("{paper}", "{alarm}") | _outline("{alarm}", 5, "double"),
-    "pmu": {"shape": "round-rectangle"} | _size(32) | _outline("{ink}", 4.5),
+    "pmu": {"shape": "round-rectangle"} | _size(32) | _outline("{ring}", 4.5),
     "zib": {"shape": "diamond"} | _size(39),
     "fragile": _halo("{alarm}", 0.3),
 }
+CURSOR: Look = _halo("#339af0", 0.4, 11)
 CORRIDOR: Look = _line("{faint}", 1.5)
 CORRIDOR_MARKS: dict[str, Look] = {
     "measured": _line("{ink}", 3.5),

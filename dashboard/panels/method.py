@@ -55,7 +55,7 @@ def layout() -> html.Section:
             ]
         ),
         when(f"algorithm={seeded}", number("seed", SEED.label, SEED.help, SEED.default)),
-        html.Div(id="parameters", className="fields"),
+        html.Div(id={"form": "parameters"}, className="fields"),
         dcc.Store("chosen-method"),
     )
 
@@ -80,5 +80,7 @@ def run_bar() -> html.Div:
 
 def register(app: Dash) -> None:
     app.callback(
-        Output("parameters", "children"), Input("chosen-method", "data"), prevent_initial_call=True
+        Output({"form": "parameters"}, "children"),
+        Input("chosen-method", "data"),
+        prevent_initial_call=True,
     )(form)

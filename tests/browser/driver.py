@@ -1,0 +1,142 @@
+"""Uses the page as a person does: by labels, and by clicking where a bus is drawn."""
+
+import csv
+import io
+import os
+import shutil
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+PATIENCE = 1000 * float(os.environ.get("PATIENCE", 90))
+"""Long enough for a first run to compile. Set it lower to see failures sooner."""
+expect.set_options(timeout=PATIENCE)
+CY = "document.getElementById('grid')._cyreg.cy"
+NODE = f"{CY}.nodes().filter((node) => node.data('label') === bus)[0]"
+
+
+def launch(playwright):
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    found = next(filter(None, map(shutil.which, names)), None)
+    return playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
+
+
+class Tab:
+    def __init__(self, browser, url, **options):
+        self.context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+        self.page = page = self.context.new_page()
+        self.faults = []
+        page.set_default_timeout(PATIENCE)
+        origin = "/".join(url.split("/")[:3])
+        inside = (origin, "data:", "blob:")
+        page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
+        page.on("pageerror", lambda error: self.faults.append(f"{error}\n{error.stack}"))
+        page.on("request", lambda r: r.url.startswith(inside) or self.faults.append(r.url))
+        page.goto(url)
+
+    def solved(self):
+        self.shows(verdict="Proven minimum")
+        expect(self.rows()).to_have_count(1)
+        return self
+
+    def shows(self, **texts):
+        """Wait for figures above the grid, or the verdict."""
+        for name, text in texts.items():
+            target = "#verdict" if name == "verdict" else f"#figure-{name}"
+            expect(self.page.locator(target)).to_have_text(text)
+
+    def says(self, text, where="#message"):
+        expect(self.page.locator(where)).to_contain_text(text)
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True).locator("visible=true").first
+
+    def choose(self, label, option):
+        self.field(label).click()
+        self.page.get_by_role("option", name=option).locator("visible=true").first.click()
+
+    def type(self, label, text):
+        self.field(label).fill(str(text))
+        self.field(label).blur()
+
+    def click(self, text):
+        self.page.get_by_text(text, exact=True).locator("visible=true").first.click()
+
+    def toggle(self, label):
+        self.page.get_by_role("switch", name=label).click()
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True).locator("visible=true").first
+
+    def press(self, name):
+        self.button(name).click()
+
+    def grid(self, title, buses):
+        self.choose("Grid", title)
+        self.drawn(buses)
+
+    def drawn(self, buses):
+        self.page.wait_for_function(f"{CY}.nodes().length === {buses}")
+        expect(self.page.locator("#figure-observed")).to_contain_text(f"/ {buses:,}")
+
+    def start(self):
+        self.press("Run")
+        expect(self.button("Stop")).to_be_visible()
+
+    def run(self):
+        with self.page.expect_response("**/api/follow"):
+            self.press("Run")
+        self.finished()
+
+    def finished(self):
+        self.page.wait_for_function(
+            "/^(Fini|Proven|Stopped)/.test(document.getElementById('run-status').textContent)"
+        )
+        expect(self.button("Run")).to_be_visible()
+
+    def where(self, bus):
+        canvas = self.page.locator("#canvas")
+        canvas.scroll_into_view_if_needed()
+        box = canvas.bounding_box()
+        at = self.page.evaluate(f"(bus) => {NODE}.renderedPosition()", str(bus))
+        return box["x"] + at["x"], box["y"] + at["y"]
+
+    def tap(self, *buses):
+        for bus in buses:
+            self.page.mouse.click(*self.where(bus))
+
+    def marked(self, mark):
+        labels = f"{CY}.nodes('.{mark}').map((node) => node.data('label'))"
+        return sorted(self.page.evaluate(labels), key=lambda bus: (len(bus), bus))
+
+    def wait_marked(self, mark, buses):
+        labels = f"{CY}.nodes('.{mark}').map((node) => node.data('label')).sort().join('|')"
+        self.page.wait_for_function(
+            f"(ids) => {labels} === ids.map(String).sort().join('|')", arg=buses
+        )
+
+    def corridors(self, selector=""):
+        ends = "(edge) => [edge.source().data('label'), edge.target().data('label')]"
+        return {tuple(pair) for pair in self.page.evaluate(f"{CY}.edges('{selector}').map({ends})")}
+
+    def curve(self, chart, trace):
+        plot = f"document.querySelector('#{chart} .js-plotly-plot')"
+        return self.page.evaluate(f"{plot}?.data?.find((t) => t.meta === '{trace}')?.y ?? []")
+
+    def rows(self, table="sets"):
+        return self.page.locator(f"#{table} .ag-center-cols-container .ag-row")
+
+    def open(self, name, data):
+        with self.page.expect_file_chooser() as chooser:
+            self.press("Open")
+        content = data.encode() if isinstance(data, str) else data
+        chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
+    def download(self, name):
+        with self.page.expect_download() as download:
+            self.page.get_by_text(name, exact=True).locator("visible=true").first.click()
+        return download.value.suggested_filename, Path(download.value.path()).read_bytes()
+
+
+def records(data):
+    return list(csv.DictReader(io.StringIO(data.decode("utf-8-sig"))))

@@ -1,0 +1,81 @@
+"""Running, watching, stopping and coming back."""
+
+from playwright.sync_api import expect
+
+from ..servers import until
+
+
+def endless_swarm(tab):
+    tab.grid("IEEE 118", 118)
+    tab.type("Iterations", 100_000)
+    tab.start()
+    until(lambda: len(tab.curve("diversity", "diversity")) > 1)
+
+
+def test_it_opens_on_a_solved_grid_with_its_curves(tab):
+    tab.shows(count="4", observed="14 / 14", sori="19")
+    assert tab.marked("pmu") == ["2", "6", "7", "9"]
+    assert tab.marked("shade3") == ["4"]
+    for entry in ("BOI 1", "BOI 4+", "PMU", "Measured", "Unobserved"):
+        tab.says(entry, "#legend")
+    until(lambda: set(tab.curve("convergence", "bound")) == {4})
+    for part in ("#canvas", "#convergence", "#diversity"):
+        expect(tab.page.locator(part)).to_be_in_viewport(ratio=1)
+    expect(tab.button("Run")).to_be_in_viewport(ratio=1)
+
+
+def test_curves_stream_and_stop_keeps_the_best_so_far(tab, server):
+    tab.click("Slow")
+    endless_swarm(tab)
+    early = len(tab.curve("convergence", "fitness"))
+    until(lambda: len(tab.curve("convergence", "fitness")) > early)
+    assert tab.marked("pmu")
+    tab.press("Stop")
+    tab.says("The best so far is kept", "#run-status")
+    expect(tab.rows()).to_have_count(1)
+    until(lambda: server.health()["running"] == 0)
+    last = tab.curve("convergence", "best")[-1] or tab.curve("convergence", "trying")[-1]
+    tab.shows(count=str(int(last)))
+
+
+def test_a_reload_picks_the_run_up_and_another_browser_is_left_alone(tab, visit):
+    endless_swarm(tab)
+    other = visit().solved()
+    other.click("Full speed")
+    other.toggle("Zero-injection buses")
+    other.run()
+    other.shows(count="3", sori="16", verdict="Proven minimum")
+
+    before = tab.curve("convergence", "fitness")
+    tab.page.reload()
+    expect(tab.button("Stop")).to_be_visible()
+    expect(tab.field("Iterations")).to_have_value("100000")
+    until(lambda: len(tab.curve("convergence", "fitness")) > len(before))
+    assert tab.curve("convergence", "fitness")[: len(before)] == before
+    assert tab.marked("zib") == []
+    tab.press("Stop")
+    tab.finished()
+    other.shows(count="3", observed="14 / 14")
+
+
+def test_a_crashed_worker_gets_a_message_and_the_work_stays(tab, server):
+    endless_swarm(tab)
+    for worker in server.workers():
+        worker.kill()
+    tab.says("The worker process stopped unexpectedly")
+    expect(tab.rows()).to_have_count(1)
+    assert tab.marked("pmu")
+    tab.choose("Algorithm", "Exact")
+    tab.run()
+    tab.shows(count="32", sori="164", verdict="Proven minimum")
+
+
+def test_exact_proves_ieee300_with_zibs(tab):
+    tab.grid("IEEE 300", 300)
+    tab.toggle("Zero-injection buses")
+    tab.choose("Algorithm", "Exact")
+    tab.run()
+    tab.shows(count="68", sori="391", verdict="Proven minimum")
+    tab.says("Proven optimal", "#run-status")
+    until(lambda: tab.curve("convergence", "bound")[-1] == 68)
+    assert "9533" in tab.marked("shade1") + tab.marked("shade2")

@@ -1,0 +1,61 @@
+"""A real `pmuplace serve` on a free loopback port."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def until(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.05)
+    return value
+
+
+class Server:
+    def __init__(self, *options, port=0, command=(sys.executable, "app.py"), cwd=ROOT):
+        self.log = tempfile.TemporaryFile("w+")  # noqa: SIM115
+        self.process = subprocess.Popen(
+            [*command, "--no-browser", "--port", str(port), *options],
+            cwd=cwd,
+            stdout=subprocess.PIPE,
+            stderr=self.log,
+            text=True,
+        )
+        self.greeting = self.process.stdout.readline()
+        assert "http" in self.greeting, self.logged()
+        self.link = re.search(r"http\S+", self.greeting)[0]
+        self.url = self.link.partition("?")[0]
+        self.port = int(re.search(r":(\d+)/", self.url)[1])
+        until(lambda: self.health()["status"] == "ok", 400)
+
+    def health(self):
+        with urllib.request.urlopen(f"{self.url}health", timeout=60) as reply:
+            return json.load(reply)
+
+    def workers(self):
+        children = psutil.Process(self.process.pid).children()
+        alive = [child for child in children if child.status() != psutil.STATUS_ZOMBIE]
+        return [child for child in alive if "spawn_main" in " ".join(child.cmdline())]
+
+    def logged(self):
+        self.log.seek(0)
+        return self.log.read()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        self.process.communicate(timeout=30)
+        self.log.close()
