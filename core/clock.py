@@ -7,7 +7,7 @@ from collections.abc import Callable
 from numba.core import event
 
 
-class _Pauses(event.Listener):  # type: ignore[misc]
+class _Pauses(event.Listener):
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._depth, self._since, self._total = 0, 0.0, 0.0

@@ -21,7 +21,7 @@ from .panels import curves, header, inspector, method, placements, rules, stage
 from .routes import api
 from .routes.base import Reply
 from .services import OPENING_GRID, OPENING_METHOD, Services
-from .widgets import act
+from .widgets import act, attributes
 
 _ASSETS = Path(assets.__file__).parent
 _PANELS_WITH_CALLBACKS = (method, inspector)
@@ -45,7 +45,7 @@ def _layout() -> dmc.MantineProvider:
     }
     left = [html.Div([rules.layout(), method.layout()], className="scroll"), method.run_bar()]
     body = [
-        html.Aside(left, className="left", **{"aria-label": "Rules and method"}),
+        html.Aside(left, className="left", **attributes(aria_label="Rules and method")),
         html.Main(
             [
                 stage.layout(),

@@ -11,7 +11,6 @@ from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html, set_props
-from dash.development.base_component import Component
 
 _FIELD: dict[str, Any] = {"size": "xs", "inputWrapperOrder": ["label", "input", "description"]}
 
@@ -66,7 +65,7 @@ def button(
     )
 
 
-def switch(path: str, label: str, help: str, checked: bool = False) -> Component:
+def switch(path: str, label: str, help: str, checked: bool = False) -> dmc.Switch:
     return dmc.Switch(
         id=bound(path, "checked"), label=label, description=help, checked=checked, size="xs"
     )
@@ -78,7 +77,7 @@ def options(labels: Mapping[str, str]) -> list[Any]:
 
 def select(
     path: str, label: str, help: str | None, labels: Mapping[str, str], value: str | None = None
-) -> Component:
+) -> dmc.Select:
     return dmc.Select(
         id=bound(path),
         label=label,
@@ -93,7 +92,7 @@ def select(
 
 def number(
     path: str, label: str, help: str, value: Any = None, empty: str = "", whole: bool = True
-) -> Component:
+) -> dmc.NumberInput:
     """The server checks the range, so a bad value gets a message, not a silent change."""
     return dmc.NumberInput(
         id=bound(path),
@@ -107,15 +106,14 @@ def number(
     )
 
 
-def text(path: str, label: str, help: str, empty: str = "") -> Component:
+def text(path: str, label: str, help: str, empty: str = "") -> dmc.Textarea:
     return dmc.Textarea(
         id=bound(path),
         label=label,
         description=help,
         value="",
         placeholder=empty,
-        autosize=True,
-        maxRows=4,
+        resize="vertical",
         debounce=True,
         spellCheck=False,
         **_FIELD,
@@ -124,7 +122,7 @@ def text(path: str, label: str, help: str, empty: str = "") -> Component:
 
 def segments(
     path: str, label: str, labels: Mapping[str, str], value: str | None = None
-) -> Component:
+) -> dmc.SegmentedControl:
     return dmc.SegmentedControl(
         id=bound(path),
         data=options(labels),

@@ -25,7 +25,7 @@ def positions(grid: Grid) -> Floats:
     """A point for every bus, y upwards, scaled so that a typical corridor has length 1."""
     links = csr_array((np.ones(len(grid.far)), grid.far, grid.start), (grid.size, grid.size))
     xy = np.full((grid.size, 2), np.nan) if grid.xy is None else grid.xy.copy()
-    known = np.isfinite(xy).all(axis=1)
+    known = np.isfinite(xy.sum(axis=1))
     if len(np.unique(xy[known], axis=0)) < max(2, grid.size // 10):
         known[:] = False  # Too few distinct points to shape a picture.
     pieces = []

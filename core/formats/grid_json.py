@@ -83,7 +83,7 @@ def from_data(data: GridData) -> Grid:
         None if data.xy is None else np.array(data.xy, float),
         data.aliases,
         data.notes,
-        data.electrical and _electrical(data.electrical, bare),
+        _electrical(data.electrical, bare) if data.electrical else None,
     )
 
 

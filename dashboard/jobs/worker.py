@@ -20,7 +20,7 @@ STOP = "stop"
 _FLUSH_SECONDS = 0.05
 
 
-class OnCompile(event.Listener):  # type: ignore[misc]
+class OnCompile(event.Listener):
     """Calls back when numba compiles, which it does only for code that is not in its cache."""
 
     def __init__(self, callback: Callable[[], None]) -> None:
@@ -79,7 +79,7 @@ def main(pipe: Connection, warm_up: Callable[[], object] | None) -> None:
         outbox.send("ready")
         while True:
             if (order := pipe.recv()) != STOP:
-                _perform(*order, pipe, outbox)
+                _perform(order[0], order[1], pipe, outbox)
     except (EOFError, OSError):
         return
 

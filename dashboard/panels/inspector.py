@@ -12,7 +12,7 @@ from ...core.placement import Placement, Pmu, wire
 from ...core.problem import Problem
 from ..question import Shown
 from ..services import problem_of
-from ..widgets import act, button, hint, options
+from ..widgets import act, attributes, button, hint, options
 
 
 class Focus(Shown):
@@ -56,7 +56,7 @@ def _channels(problem: Problem, number: int, pmu: Pmu) -> Component:
             allowDeselect=False,
             size="xs",
             w=92,
-            **{"aria-label": f"Corridor {channel + 1} of the PMU"},
+            **attributes(aria_label=f"Corridor {channel + 1} of the PMU"),
         )
         for channel, end in enumerate(pmu.measures)
     ]

@@ -8,7 +8,19 @@ from dash.development.base_component import Component
 from ...core.solvers import registry
 from ...core.solvers.method import SEED, Method, Parameter
 from ..services import OPENING_METHOD
-from ..widgets import button, fold, hint, number, section, segments, select, slot, switch, when
+from ..widgets import (
+    attributes,
+    button,
+    fold,
+    hint,
+    number,
+    section,
+    segments,
+    select,
+    slot,
+    switch,
+    when,
+)
 
 
 def catalogue() -> dict[str, Any]:
@@ -71,7 +83,9 @@ def run_bar() -> html.Div:
             ),
             when("!run/live", button("Run", "run", kind="primary", icon="play")),
             when("run/live", button("Stop", "stop", kind="danger", icon="stop")),
-            html.Progress(id="run-progress", max="1", **{"aria-label": "Progress of the run"}),
+            html.Progress(
+                id="run-progress", max="1", **attributes(aria_label="Progress of the run")
+            ),
             slot("run-status", "hint"),
         ],
         className="run-bar",

@@ -76,7 +76,11 @@ def follow() -> Reply:
         last = reach(poll.pace, time.monotonic() - job.started)
         if points and points[-1].iteration > last:
             points, state = [point for point in points if point.iteration <= last], "running"
-    reply = {"state": state, "error": job.error, "points": [_plain(point) for point in points]}
+    reply: Reply = {
+        "state": state,
+        "error": job.error,
+        "points": [_plain(point) for point in points],
+    }
     if state == "queued":
         reply["place"] = held.pool.place(job)
     if points:
