@@ -14,7 +14,7 @@ from pmuplace.core.problem import Problem
 from pmuplace.core.result import Status
 from pmuplace.core.rules import Constraints, Rules
 from pmuplace.core.sites import sites_of
-from pmuplace.core.solvers.exact import columns, model
+from pmuplace.core.solvers.exact import blocks, columns, model
 from pmuplace.core.solvers.exact.wiring import choose_corridors
 from pmuplace.core.solvers.runner import solve
 
@@ -104,7 +104,7 @@ def test_agrees_with_brute_force_under_constraints(batch, either_form):
 
 
 @pytest.mark.parametrize("batch", SEEDS)
-def test_reductions_and_pooling_keep_cost_and_sori(batch, monkeypatch):
+def test_reductions_pooling_and_windows_keep_cost_and_sori(batch, monkeypatch):
     for seed in range(10 * batch, 10 * batch + 10):
         problem = constrained(seed, 10, 24)
         with monkeypatch.context() as patch:
@@ -113,6 +113,9 @@ def test_reductions_and_pooling_keep_cost_and_sori(batch, monkeypatch):
         assert outcome(problem) == expected, seed
         with monkeypatch.context() as patch:
             patch.setattr(columns, "FEW_CHOICES", 0)
+            patch.setattr(blocks, "SWAP_WIDTH", 2)
+            patch.setattr(blocks, "POLISH_WIDTH", 3)
+            patch.setattr(blocks, "POLISHED", 4)
             assert outcome(problem) == expected, seed
 
 

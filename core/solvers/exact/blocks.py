@@ -16,8 +16,11 @@ from .highs import Answer, Clock
 from .program import EPSILON, Program, step_of
 
 FEW_STEPS = 100
+"""The dearest column, in steps of cost, that a penalty can outweigh without loss of precision."""
 SWAP_WIDTH, POLISH_WIDTH = 50, 30
 """The PMUs in a window, for local search and for HiGHS."""
+POLISHED = 360
+"""On a block with fewer PMUs, HiGHS does better whole than by windows."""
 WATCHED = 400
 """A block with this many columns reports its solutions as they come."""
 
@@ -32,16 +35,18 @@ def labels(program: Program) -> tuple[int, Ints, Ints]:
     return count, label[:rows], label[rows:]
 
 
-def among_cheapest(program: Program, start: Floats, objective: Floats, offset: float) -> Program:
+def among_cheapest(
+    program: Program, start: Floats, objective: Floats, offset: float, tight: bool
+) -> Program:
     """Another objective, among the solutions that cost no more than `start`, the cheapest.
 
-    The cheapest solution is cheapest in every block. Where costs come in a few steps, a step is
-    made to outweigh all else in its block. Otherwise each block gets a budget, which solves slower.
+    The cheapest solution is cheapest in every block, so each block gets a budget. But if the linear
+    bound on cost is `tight` and costs are a few steps, it is faster to let a step outweigh all else.
     """
     count, _, block = labels(program)
     step = step_of(program.objective)
     cost = program.objective / (step or 1)
-    if step and cost.max() <= FEW_STEPS:
+    if tight and step and cost.max() <= FEW_STEPS:
         spread = np.bincount(block, np.abs(objective) * program.upper, count)
         penalty = np.rint(cost) * (spread[block] + 1)
         offset -= float(penalty @ start)
@@ -183,7 +188,7 @@ class Blocks:
             return highs.solve(program, values, -math.inf, clock, options=highs.QUICK).values
 
         for block in self._open():
-            if block.values is None or block.size < 12 * POLISH_WIDTH:
+            if block.values is None or block.size < POLISHED:
                 continue
             program, values = block.program, block.values.copy()
             if not program.integer.all():

@@ -85,6 +85,8 @@ def solve(
     """Solve, or reach a known bound. `watch` gets each better solution and bound as it goes."""
     solver, unit = _load(program, True, clock)
     solver.setOptionValue("objective_target", (bound + EPSILON / 2) / unit)
+    if (program.matrix.data == 1).all():  # Covering rows alone come reduced already.
+        solver.setOptionValue("presolve", "off")
     for name, value in options.items():
         solver.setOptionValue(name, value)
     if start is not None:

@@ -122,7 +122,8 @@ class Search:
         model = build(self._columns, self._forts, devices, sori=sori, assign=assign)
         program = model.program
         if sori and model.start is not None:
-            program = among_cheapest(program, model.start, -model.sori, -model.sori_offset)
+            tight = self.problem.rules.channels is None
+            program = among_cheapest(program, model.start, -model.sori, -model.sori_offset, tight)
         self._blocks = Blocks(program, model.start, self._blocks, self.clock)
         self._take(model, Answer(None, self._blocks.bound), sori)
         return model, self._blocks
