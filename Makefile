@@ -26,7 +26,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -e .
 	touch $@
 
-.venv/dev.stamp: requirements*.txt .venv/run.stamp
-	$(BIN)/python -m pip install -e '.[dev]'
+.venv/dev.stamp: requirements/*.txt .venv/run.stamp
+	$(BIN)/python -m pip install -e '.[dev,cgmes,dask]'
 	sh .ci/get-chromium $(BIN)/python
 	touch $@

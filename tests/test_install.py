@@ -27,9 +27,9 @@ def run(*command, cwd):
 def source(tmp_path_factory):
     """A git repository with the working tree's package in it."""
     copy = tmp_path_factory.mktemp("source")
-    for folder in FOLDERS:
+    for folder in (*FOLDERS, "requirements"):
         shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md", "LICENSE", *ROOT.glob("requirements*.txt")):
+    for name in ("pyproject.toml", "README.md", "LICENSE", "requirements.txt"):
         shutil.copy(ROOT / name, copy)
     run("git", "init", "-q", cwd=copy)
     run("git", "add", ".", cwd=copy)

@@ -35,7 +35,7 @@ def catalogue() -> dict[str, Any]:
     }
 
 
-def _control(method: Method, parameter: Parameter) -> Component:
+def _control(method: Method, parameter: Parameter) -> Any:
     common = f"settings/{method.name}/{parameter.name}", parameter.label, parameter.help
     if parameter.kind == "bool":
         return switch(*common, bool(parameter.default))
