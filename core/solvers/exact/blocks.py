@@ -41,7 +41,7 @@ def among_cheapest(
     """Another objective, among the solutions that cost no more than `start`, the cheapest.
 
     The cheapest solution is cheapest in every block, so each block gets a budget. But if the linear
-    bound on cost is `tight` and costs are a few steps, it is faster to let a step outweigh all else.
+    bound on cost is `tight` and costs are a few steps, a penalty on cost solves faster.
     """
     count, _, block = labels(program)
     step = step_of(program.objective)
