@@ -1,7 +1,6 @@
 """Runs the dashboard on waitress until it is interrupted."""
 
 import logging
-import os
 import signal
 import sys
 import threading
@@ -20,7 +19,7 @@ def serve(host: str, port: int, workers: int | None, open_browser: bool) -> None
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("pmuplace").setLevel(logging.INFO)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    held = Services(workers or min(os.cpu_count() or 1, 8), Limits())
+    held = Services(workers, Limits())
     try:
         server = create_server(
             create_app(held).server,

@@ -9,12 +9,12 @@ from numba.core import event
 
 from .. import cases
 from ..core.problem import Problem
+from ..core.workers.pool import Pool
+from ..core.workers.worker import OnCompile
 from .grids import Grids
 from .jobs import tasks
 from .jobs.ledger import Ledger
-from .jobs.pool import Pool
 from .jobs.proofs import Proof, Proofs
-from .jobs.worker import OnCompile
 from .limits import Limits
 from .question import Question
 
@@ -24,7 +24,7 @@ _SWEEP_SECONDS = 2
 
 
 class Services:
-    def __init__(self, workers: int, limits: Limits) -> None:
+    def __init__(self, workers: int | None, limits: Limits) -> None:
         self.limits = limits
         self.boot = secrets.token_hex(8)
         """Differs after a restart, which is how an open page learns of one."""

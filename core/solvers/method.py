@@ -1,7 +1,7 @@
 """What a solver is: a generator of progress, with parameters that it declares."""
 
 import math
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -70,6 +70,23 @@ TIME_LIMIT = Parameter(
     low=0.001,
     automatic="none",
 )
+STOP_AT_BOUND = Parameter(
+    "stop_at_bound",
+    "Stop at the proven bound",
+    "bool",
+    False,
+    "Ask the exact method for its bound first, and stop on reaching it.",
+    advanced=True,
+)
+"""For a method with a `target`, which the runner then fills in."""
+
+
+def assignments(pairs: Sequence[str]) -> dict[str, str]:
+    """['transfer=S'] as {'transfer': 'S'}."""
+    if bad := [pair for pair in pairs if "=" not in pair]:
+        raise InputError(f"A parameter is given as NAME=VALUE, not as {bad[0]!r}.")
+    parts = (pair.partition("=") for pair in pairs)
+    return {name.strip().replace("-", "_"): value for name, _, value in parts}
 
 
 @dataclass(frozen=True, slots=True)

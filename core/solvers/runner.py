@@ -29,6 +29,9 @@ def run(problem: Problem, algorithm: str, given: Settings) -> Generator[Update, 
     chosen = method(algorithm)
     settings = chosen.settings(given)
     best = nothing = judge(problem, Placement())
+    bound = None
+    if settings.get("stop_at_bound") and (proven := minimum(problem, settings["time_limit"])):
+        bound = settings["target"] = proven.cost
     resumed = clock.now()
     sites = sites_of(problem)
     if sites.obstacles:
@@ -37,7 +40,7 @@ def run(problem: Problem, algorithm: str, given: Settings) -> Generator[Update, 
         return
 
     limit = None if chosen.proves else settings["time_limit"]
-    seconds, notes, bound, proof = 0.0, sites.notes, None, None
+    seconds, notes, proof = 0.0, sites.notes, None
     with closing(chosen.search(problem, sites, settings)) as search:
         for progress in search:
             if progress.placement is not None:
@@ -70,6 +73,6 @@ def solve(problem: Problem, algorithm: str = "exact", given: Settings | None = N
     return deque(run(problem, algorithm, given or {}), maxlen=1)[0].result
 
 
-def minimum(problem: Problem, time_limit: float) -> Bound | None:
+def minimum(problem: Problem, time_limit: float | None = None) -> Bound | None:
     """The best bound on the cost that `exact` proves in the time, to measure other answers by."""
-    return solve(problem, "exact", {"count_only": True, "time_limit": time_limit}).bound
+    return solve(problem, "exact", {"count_only": True, "time_limit": time_limit or 60}).bound

@@ -1,1 +1,1 @@
-"""Background work: a pool of processes, and the tasks that they run."""
+"""Background work: what the workers are asked to do, and for whom."""

@@ -5,8 +5,8 @@ import threading
 import time
 
 from ...core.errors import InputError
+from ...core.workers.job import Job
 from ..limits import Limits
-from .job import Job
 
 log = logging.getLogger("pmuplace.jobs")
 _MOST_JOBS = 400

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from ...core.problem import Problem
 from ...core.result import Bound, Status
+from ...core.workers.job import Job
+from ...core.workers.pool import Pool
 from . import tasks
-from .job import Job
-from .pool import Pool
 
 _MOST = 2000
 

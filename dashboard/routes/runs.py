@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 from ...core.rules import Value
 from ...core.solvers import registry
+from ...core.workers.job import Job
 from ..jobs import tasks
-from ..jobs.job import Job
 from ..jobs.proofs import Proof
 from ..question import Question
 from ..services import owner, problem_of, services

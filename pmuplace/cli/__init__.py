@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..core.errors import InputError
-from . import catalogue, check, serve, solve
+from . import catalogue, check, compare, serve, solve
 from .options import with_groups
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ for command in (
     catalogue.info,
     solve.solve,
     check.check,
+    compare.compare,
 ):
     app.command()(with_groups(command))
 

@@ -9,13 +9,18 @@ from typer import Argument, Option
 
 from .. import api
 from ..core.bus_lists import bus_list
-from ..core.errors import InputError
 from ..core.problem import Problem
 from ..core.rules import Rules
 from ..core.solvers.method import Settings
 
 CaseName = Annotated[str, Argument(metavar="CASE", help="A built-in name, or a grid file.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Workers = Annotated[
+    int | None, Option(min=1, help="Local runs at a time. The default is one a core, up to 8.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run comparisons on this Dask cluster.")
+]
 
 
 def problem_options(
@@ -73,14 +78,6 @@ def settings_options(
         "count_only": count_only or None,
     }
     return {name: value for name, value in given.items() if value is not None}
-
-
-def assignments(pairs: list[str]) -> dict[str, str]:
-    """['transfer=S'] as {'transfer': 'S'}."""
-    if bad := [pair for pair in pairs if "=" not in pair]:
-        raise InputError(f"A parameter is given as NAME=VALUE, not as {bad[0]!r}.")
-    parts = (pair.partition("=") for pair in pairs)
-    return {name.strip().replace("-", "_"): value for name, _, value in parts}
 
 
 _GROUPS: dict[str, Callable[..., Any]] = {"problem": problem_options, "settings": settings_options}

@@ -31,7 +31,8 @@ def print_table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) ->
         table.add_column(title, overflow="fold")
     for row in body:
         table.add_row(*row)
-    Console().print(table)
+    # In a pipe or a file there is no edge to wrap at.
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
     print()
 
 

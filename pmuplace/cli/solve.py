@@ -13,11 +13,9 @@ from ..core.problem import Problem
 from ..core.result import Status, verdict
 from ..core.sets import PlacementSet
 from ..core.solvers import registry, runner
-from ..core.solvers.method import Settings
-from .options import AsJson, assignments
+from ..core.solvers.method import Settings, assignments
+from .options import AsJson
 from .output import print_json, print_notes, print_report, progress_bar, report_data, save
-
-_PROOF_SECONDS = 60
 
 
 def solve(
@@ -45,7 +43,7 @@ def solve(
             advance(progress.done)
     report, bound = result.report, result.bound
     if prove and bound is None:
-        bound = runner.minimum(problem, chosen["time_limit"] or _PROOF_SECONDS)
+        bound = runner.minimum(problem, chosen["time_limit"])
     words = (
         "No placement can work" if result.status is Status.INFEASIBLE else verdict(report, bound)
     )

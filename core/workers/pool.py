@@ -1,7 +1,9 @@
 """A fixed number of worker processes behind a queue that takes people in turn."""
 
 import logging
+import math
 import multiprocessing
+import os
 import threading
 import time
 from collections import Counter
@@ -74,15 +76,18 @@ def _record(job: Job, kind: worker.Kind, detail: list[object] | str) -> bool:
 
 class Pool:
     def __init__(
-        self, size: int, seconds: float, warm_up: Callable[[], object] | None = None
+        self,
+        size: int | None = None,
+        seconds: float = math.inf,
+        warm_up: Callable[[], object] | None = None,
     ) -> None:
         """`seconds` is the longest that one job may hold a worker."""
-        self.size, self._seconds, self._warm_up = size, seconds, warm_up
+        self.size = size or min(os.cpu_count() or 1, 8)
+        self._seconds, self._warm_up = seconds, warm_up
         self._changed = threading.Condition()
         self._waiting: list[Job] = []
         self._running: list[Job] = []
         self._last_turn: dict[str, float] = {}
-        self._processes: list[_Process | None] = [None] * size
         self._threads: list[threading.Thread] = []
         self._closed = False
 
@@ -90,9 +95,7 @@ class Pool:
         """Start the workers ahead of their first job."""
         with self._changed:
             while len(self._threads) < self.size and not self._closed:
-                thread = threading.Thread(
-                    target=self._serve, args=(len(self._threads),), daemon=True
-                )
+                thread = threading.Thread(target=self._serve, daemon=True)
                 self._threads.append(thread)
                 thread.start()
 
@@ -112,9 +115,6 @@ class Pool:
     def load(self) -> dict[str, int]:
         with self._changed:
             return {"running": len(self._running), "queued": len(self._order())}
-
-    def pids(self) -> list[int]:
-        return [p.process.pid for p in self._processes if p and p.process.pid]
 
     def close(self) -> None:
         with self._changed:
@@ -152,19 +152,19 @@ class Pool:
             self._last_turn[job.owner] = time.monotonic()
             return job
 
-    def _serve(self, slot: int) -> None:
-        process = self._processes[slot] = _Process(self._warm_up)
+    def _serve(self) -> None:
+        process = _Process(self._warm_up)
         while not self._closed:
             job = self._take()
             usable = process.process.is_alive()
             if job:
                 if not usable:
-                    process = self._replace(slot, process)
+                    process = self._replace(process)
                 usable = self._attempt(process, job)
                 with self._changed:
                     self._running.remove(job)
             if not usable and not self._closed:
-                process = self._replace(slot, process)
+                process = self._replace(process)
         process.kill()
 
     def _attempt(self, process: _Process, job: Job) -> bool:
@@ -174,8 +174,8 @@ class Pool:
         job.advance("failed", error="The worker process stopped unexpectedly. Run it again.")
         return False
 
-    def _replace(self, slot: int, old: _Process) -> _Process:
+    def _replace(self, old: _Process) -> _Process:
         old.kill()
-        new = self._processes[slot] = _Process(self._warm_up)
+        new = _Process(self._warm_up)
         log.info("Worker %s replaces worker %s", new.process.pid, old.process.pid)
         return new

@@ -12,9 +12,10 @@ from typing import Any, Literal
 
 from numba.core import event
 
-from ...core.errors import InputError
+from ..errors import InputError
 
 Task = Callable[..., Generator[Any, None, None]]
+"""Yields its events. None is no event, only a chance to be stopped."""
 Kind = Literal["ready", "compiling", "events", "done", "refused", "crashed"]
 STOP = "stop"
 _FLUSH_SECONDS = 0.05
@@ -88,7 +89,8 @@ def _perform(task: Task, arguments: tuple[Any, ...], pipe: Connection, outbox: _
     try:
         with closing(task(*arguments)) as events:
             for item in events:
-                outbox.add(item)
+                if item is not None:
+                    outbox.add(item)
                 if pipe.poll():
                     break
     except InputError as error:

@@ -1,0 +1,93 @@
+"""Several methods over several seeds, measured against the proven optimum."""
+
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from ..errors import InputError, listing
+from ..problem import Problem
+from ..result import TOLERANCE
+from .executors import Executor, execute
+from .journal import Journal
+from .trials import Order, Trial, Variant
+
+PROOF = "proof"
+MOST_RUNS = 1_000_000
+
+
+@dataclass
+class Comparison:
+    """The plan, and the trials that have ended so far."""
+
+    problem: Problem
+    variants: Sequence[Variant]
+    seeds: range
+    proof_seconds: float = 60
+    proof: Trial | None = None
+    _trials: dict[tuple[str, int], Trial] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        labels = [variant.label for variant in self.variants]
+        if not labels:
+            raise InputError("Choose at least one method to compare.")
+        if twice := {label for label in labels if labels.count(label) > 1}:
+            raise InputError(f"{listing(twice)} is listed twice.")
+        if not 1 <= self.size <= MOST_RUNS:
+            raise InputError(f"A comparison has from 1 to {MOST_RUNS:,} runs, not {self.size:,}.")
+
+    @property
+    def size(self) -> int:
+        return len(self.variants) * len(self.seeds)
+
+    @property
+    def finished(self) -> int:
+        return len(self._trials)
+
+    def orders(self) -> list[Order]:
+        """Seed by seed, so that a comparison that is cut short is still a fair one."""
+        return [Order(variant, seed) for seed in self.seeds for variant in self.variants]
+
+    def trials(self, label: str | None = None) -> Iterator[Trial]:
+        """In the order asked for, whatever order they ended in."""
+        labels = [label] if label else [variant.label for variant in self.variants]
+        found = (self._trials.get((name, seed)) for name in labels for seed in self.seeds)
+        return filter(None, found)
+
+    @property
+    def minimum(self) -> float | None:
+        """The lowest cost, if it is proven."""
+        proof = self.proof
+        if proof and proof.valid and proof.cost <= (proof.lower_bound or 0) + TOLERANCE:
+            return proof.cost
+        return None
+
+    @property
+    def best_sori(self) -> int | None:
+        """The highest SORI at the lowest cost, if it is proven."""
+        return self.proof.sori if self.proof and self.proof.status == "optimal" else None
+
+    def run(
+        self, executor: Executor, journal: Journal | None = None, owner: str = ""
+    ) -> Generator[None, None, None]:
+        """Fill in the trials. It yields often; closing it cancels what is left."""
+        exact = Variant.parse("exact", {"time_limit": self.proof_seconds})
+        todo = []
+        for order in [Order(exact._replace(label=PROOF), 0), *self.orders()]:
+            if trial := journal and journal.get(order):
+                self._add(trial)
+            else:
+                todo.append(order)
+        yield
+        with closing(execute(executor, self.problem, todo, owner)) as outcomes:
+            for outcome in outcomes:
+                if outcome:
+                    self._add(outcome[1])
+                    if journal and not outcome[1].error:
+                        journal.add(*outcome)
+                yield
+
+    def _add(self, trial: Trial) -> None:
+        if trial.variant == PROOF:
+            self.proof = trial
+        else:
+            self._trials[trial.variant, trial.seed] = trial

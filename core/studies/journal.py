@@ -1,0 +1,76 @@
+"""Finished runs on disk, a JSON line each, so that an interrupted comparison can resume."""
+
+import hashlib
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+
+from ..errors import InputError
+from ..problem import Problem
+from .trials import Order, Trial
+
+FORMAT, FORMAT_VERSION = "pmuplace-journal", 1
+
+
+def fingerprint(problem: Problem) -> str:
+    grid = problem.grid
+    arrays = grid.edges, problem.zib, grid.star, problem.substation
+    parts = grid.buses, [array.tolist() for array in arrays], problem.rules, problem.constraints
+    text = json.dumps(parts, default=lambda value: value.model_dump())
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def usual_path(problem: Problem, orders: list[Order]) -> Path:
+    """In the user's cache, and the same for the same comparison."""
+    cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    text = fingerprint(problem) + "".join(order.key for order in orders)
+    name = f"compare-{hashlib.sha256(text.encode()).hexdigest()[:16]}.jsonl"
+    return Path(cache or Path.home() / ".cache", "pmuplace", name)
+
+
+class Journal:
+    def __init__(self, path: Path, problem: Problem) -> None:
+        self.path, self._problem = path, fingerprint(problem)
+        self._trials: dict[str, Trial] = {}
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            lines = path.read_bytes().splitlines() if path.exists() else []
+            if lines:
+                self._read(lines)
+            else:
+                self._append({"format": FORMAT, "format_version": FORMAT_VERSION})
+        except OSError as error:
+            raise InputError(f"Cannot keep a journal at {path}: {error.strerror}.") from None
+
+    def get(self, order: Order) -> Trial | None:
+        return self._trials.get(order.key)
+
+    def add(self, order: Order, trial: Trial) -> None:
+        self._append({"problem": self._problem, "order": order.key, "trial": asdict(trial)})
+
+    def _append(self, record: dict[str, object]) -> None:
+        # The line break goes first, so a line torn by an interruption spoils only itself.
+        with self.path.open("a", encoding="utf-8") as file:
+            file.write("\n" * bool(file.tell()) + json.dumps(record))
+
+    def _read(self, lines: list[bytes]) -> None:
+        header, *records = map(_record, lines)
+        if header.get("format") != FORMAT:
+            raise InputError(f"{self.path} is not a journal of pmuplace. Name another file.")
+        if header.get("format_version") != FORMAT_VERSION:
+            raise InputError(f"{self.path} was written by a newer pmuplace. Upgrade to read it.")
+        for record in records:
+            if record.get("problem") == self._problem and isinstance(
+                fields := record["trial"], dict
+            ):
+                curve = [tuple(point) for point in fields["curve"]]
+                self._trials[str(record["order"])] = Trial(**fields | {"curve": curve})
+
+
+def _record(line: bytes) -> dict[str, object]:
+    try:
+        record = json.loads(line)
+    except ValueError:
+        return {}
+    return record if isinstance(record, dict) else {}

@@ -1,0 +1,1 @@
+"""A pool of worker processes, for the dashboard and for comparisons."""
