@@ -7,12 +7,14 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the cause and is fit to show as it is."""
 
 
-def listing(items: Iterable[object], most: int = 8) -> str:
+def listing(items: Iterable[object], most: int = 8, joiner: str = "and") -> str:
     """'1, 2 and 3', cut to '1, 2 and 40 more' past `most`."""
     words = [str(item) for item in items]
     if len(words) > most:
         words[most:] = [f"{len(words) - most:,} more"]
-    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+    return (
+        f" {joiner} ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+    )
 
 
 def counted(number: int, noun: str) -> str:

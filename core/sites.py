@@ -100,7 +100,7 @@ def _obstacles(problem: Problem, report: Report, most: int = 6) -> Iterator[str]
         name = grid.buses[bus]
         around = np.sort(np.append(grid.neighbours(bus), bus))
         closed = grid.ids(around[(problem.forbidden & ~grid.star & ~problem.existing)[around]])
-        allow = [f"allow a PMU at {listing(closed).replace(' and ', ' or ')}"] if closed else []
+        allow = [f"allow a PMU at {listing(closed, joiner='or')}"] if closed else []
         if not report.observed[bus]:
             fault, cures = "cannot be observed: no site that sees it is allowed", allow
         elif report.seen[bus] < problem.min_boi[bus]:

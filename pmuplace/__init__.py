@@ -9,7 +9,7 @@ from pathlib import Path
 if not (Path(__file__).parent / "core").is_dir():
     __path__.append(str(Path(__file__).resolve().parent.parent))
 
-from .api import check, load, search, solve
+from .api import check, explain, load, search, solve
 from .core.errors import InputError
 from .core.grid import Grid
 from .core.observability import Report
@@ -29,6 +29,7 @@ __all__ = [
     "Rules",
     "Status",
     "check",
+    "explain",
     "load",
     "search",
     "solve",

@@ -8,7 +8,8 @@ from . import cases
 from .core.errors import InputError, listing
 from .core.formats.reading import read_path
 from .core.grid import BusId, Grid
-from .core.observability import Report, judge
+from .core.observability import Report, explanation, judge
+from .core.observability.explanation import Reason
 from .core.placement import Placement, Pmu
 from .core.problem import Problem
 from .core.result import Result
@@ -75,3 +76,14 @@ def check(
         for pmu in (pmus.pmus if isinstance(pmus, Placement) else pmus)
     ]
     return judge(problem, choose_corridors(problem, sketch))
+
+
+def explain(
+    case: Case,
+    pmus: Placement | Iterable[BusId | Pmu],
+    rules: Rules | None = None,
+    constraints: Constraints | None = None,
+) -> list[Reason]:
+    """The steps by which the judge observes each bus of the intact grid."""
+    problem = Problem(load(case), rules, constraints)
+    return explanation.explain(problem, check(problem.grid, pmus, rules, constraints).placement)

@@ -81,7 +81,7 @@ def _component(root, members, around):
     return found
 
 
-def _matching_size(equations, unknowns):
+def matching_size(equations, unknowns):
     taken = {}
 
     def assign(bus, tried):
@@ -116,9 +116,9 @@ def observed(problem, pmus, opened=()):
                 if outside and outside <= known:
                     new |= group
         if rule == "simultaneous":
-            most = _matching_size(equations, dark)
+            most = matching_size(equations, dark)
             anchored = {bus for bus in dark if _component(bus, every, around) & known}
-            new |= {bus for bus in anchored if _matching_size(equations, dark - {bus}) < most}
+            new |= {bus for bus in anchored if matching_size(equations, dark - {bus}) < most}
         if new <= known:
             return known
         known |= new

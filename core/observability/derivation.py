@@ -1,0 +1,132 @@
+"""The judge's reasoning, as ordered steps. Buses here are positions."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from functools import cached_property
+from graphlib import TopologicalSorter
+from itertools import groupby
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Ints
+from ..placement import Placement, wire
+from ..problem import Problem
+from . import kernels
+from .judge import derive
+
+Rule = Literal["direct", "ohm", "kcl", "zib", "group", "system", "flow"]
+
+
+class Step(NamedTuple):
+    rule: Rule
+    at: tuple[int, ...]
+    """Whose equations: the PMU's bus, the ZIBs, or the known end of the flow meter."""
+    used: tuple[int, ...]
+    """Buses that earlier steps have observed."""
+    buses: tuple[int, ...]
+    """Those that it newly observes."""
+
+
+class Situation:
+    """A placement on a grid in which some PMUs may have failed and some corridors be open."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        placement: Placement,
+        failed: Collection[int] = (),
+        opened: Collection[int] = (),
+    ) -> None:
+        """`failed` counts in the placement's PMUs, and `opened` in the grid's corridors."""
+        grid, wiring = problem.grid, wire(problem, placement)
+        self.intact, self.placement, self.failed, self.opened = problem, placement, failed, opened
+        closed = ~np.isin(np.arange(len(grid.edges)), list(opened))
+        live, far = closed[grid.arc_corridor[wiring.arcs]].tolist(), grid.far[wiring.arcs].tolist()
+        start = wiring.start.tolist()
+        self.pmus = [
+            (bus, [far[i] for i in range(start[k], start[k + 1]) if live[i]])
+            for k, bus in enumerate(wiring.host.tolist())
+            if k not in failed
+        ]
+        self.problem = _without(problem, closed) if opened else problem
+        """The problem on the corridors that remain."""
+        sightings = [end for bus, ends in self.pmus for end in (bus, *ends)]
+        self.seen: Ints = np.bincount(np.array(sightings, int), minlength=grid.size).astype(
+            np.int32
+        )
+        self._work = derive(self.problem, self.seen)
+        self.observed: Flags = ~self._work.dark
+
+    def terms(self, bus: int) -> list[int]:
+        """The buses in the KCL equation of this one."""
+        return [bus, *self.problem.grid.neighbours(bus).tolist()]
+
+    def solving(self, rule: Rule, at: Collection[int], buses: Collection[int]) -> Step:
+        """The step in which the equations `at` give `buses`."""
+        used = {term for bus in at for term in self.terms(bus)} - set(buses)
+        return Step(rule, tuple(sorted(at)), tuple(sorted(used)), tuple(sorted(buses)))
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """Each observed bus comes from exactly one step: measurements first, then inference."""
+        known = dict.fromkeys(bus for bus, _ in self.pmus)
+        steps = [Step("direct", (bus,), (), (bus,)) for bus in known]
+        for bus, ends in self.pmus:
+            steps += [Step("ohm", (bus,), (bus,), (end,)) for end in ends if end not in known]
+            known |= dict.fromkeys(ends)
+        return steps + list(self._inferences())
+
+    def _inferences(self) -> Iterator[Step]:
+        work = self._work
+        revealed = work.revealed[: work.sizes[kernels.REVEALED]].tolist()
+        for _, batch in groupby(revealed, key=work.batch.__getitem__):
+            buses = list(batch)
+            how, via = work.how[buses[0]], [int(work.via[bus]) for bus in buses]
+            if how == kernels.BY_FLOW:
+                yield Step("flow", tuple(via), tuple(via), tuple(buses))
+            elif how == kernels.BY_SYSTEM:
+                yield from self._smallest_systems(dict(zip(buses, via, strict=True)))
+            elif how == kernels.BY_GROUP:
+                yield self.solving("group", via, buses)
+            else:
+                yield self._single(via[0], buses[0])
+
+    def _single(self, equation: int, bus: int) -> Step:
+        return self.solving("zib" if equation == bus else "kcl", [equation], [bus])
+
+    def _smallest_systems(self, equation_of: dict[int, int]) -> Iterator[Step]:
+        """Split one matching into the sets of equations that must be solved together."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        buses = list(equation_of)
+        number = {bus: k for k, bus in enumerate(buses)}
+        needs = [
+            (number[bus], number[term])
+            for bus in buses
+            for term in self.terms(equation_of[bus])
+            if term in number
+        ]
+        links = coo_array((np.ones(len(needs)), np.transpose(needs)), (len(buses), len(buses)))
+        block = connected_components(links, connection="strong")[1].tolist()
+        order: TopologicalSorter[int] = TopologicalSorter()
+        members: dict[int, list[int]] = {}
+        for bus, own in zip(buses, block, strict=True):
+            members.setdefault(own, []).append(bus)
+        for a, b in needs:
+            order.add(block[a], *{block[b]} - {block[a]})
+        for together in map(members.__getitem__, order.static_order()):
+            at = [equation_of[bus] for bus in together]
+            yield (
+                self.solving("system", at, together) if at[1:] else self._single(at[0], together[0])
+            )
+
+
+def _without(problem: Problem, closed: Flags) -> Problem:
+    grid = problem.grid
+    meters = grid.edges[np.unique(grid.arc_corridor[problem.metered & closed[grid.arc_corridor]])]
+    constraints = problem.constraints.model_copy(
+        update={"flow_meters": tuple(map(grid.ids, meters))}
+    )
+    return Problem(replace(grid, edges=grid.edges[closed]), problem.rules, constraints)

@@ -1,0 +1,118 @@
+"""Steps in words and in equations, with the grid's own bus ids."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..errors import listing, named
+from ..problem import Problem
+from .derivation import Situation, Step
+from .reasons import Blocked
+
+TITLES = {
+    "direct": "Direct measurement",
+    "ohm": "Ohm's law",
+    "kcl": "KCL at a ZIB",
+    "zib": "An unobserved ZIB",
+    "group": "A group of ZIBs",
+    "system": "Equations solved together",
+    "flow": "A flow meter",
+}
+MINUS = "\N{MINUS SIGN}"
+
+
+class Symbol(NamedTuple):
+    letter: str
+    subscript: str
+    unknown: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.letter}[{self.subscript}]"
+
+
+Term = list[Symbol | str]
+Equation = list[Term]
+"""A line may break between terms."""
+
+
+def _holder(problem: Problem, bus: int) -> str:
+    return f"{'ZIB' if problem.zib[bus] else 'metered bus'} {problem.grid.buses[bus]}"
+
+
+def text(situation: Situation, step: Step) -> str:
+    problem, ids = situation.problem, situation.problem.grid.ids
+    at, new, used = (listing(ids(buses), 12) for buses in (step.at, step.buses, step.used))
+    holder = _holder(problem, step.at[0])
+    balance = "sum to zero" if problem.zib[step.at[0]] else "sum to the metered injection"
+    match step.rule:
+        case "direct":
+            return f"The PMU at bus {at} measures its voltage."
+        case "ohm":
+            return f"The PMU at bus {at} measures the current to bus {new}, so Ohm's law gives the voltage there."
+        case "flow":
+            return f"A meter gives the flow between buses {at} and {new}. Bus {at} is known, so bus {new} follows."
+        case "kcl":
+            return f"The currents at {holder} {balance}, and bus {new} is the only unknown there, so KCL gives it."
+        case "zib":
+            return f"Every neighbour of {holder} is known ({used}), so KCL gives its own voltage."
+        case "group":
+            return (
+                f"Buses {new} form a group with a KCL equation each and only known buses around it "
+                f"({used}): as many equations as unknowns."
+            )
+    return f"The KCL equations at buses {at} have buses {new} as their only unknowns, and together give them."
+
+
+def equations(situation: Situation, step: Step) -> list[Equation]:
+    """Series branches only: charging and taps change the coefficients, not the unknowns."""
+    ids = situation.problem.grid.buses
+
+    def voltage(bus: int) -> Symbol:
+        return Symbol("V", ids[bus], bus in step.buses)
+
+    def kcl(bus: int) -> Equation:
+        terms: Equation = [
+            [
+                "+",
+                Symbol("y", f"{ids[bus]},{ids[end]}"),
+                "(",
+                voltage(bus),
+                MINUS,
+                voltage(end),
+                ")",
+            ]
+            for end in situation.terms(bus)[1:]
+        ]
+        total = "0" if situation.problem.zib[bus] else Symbol("I", ids[bus])
+        return [terms[0][1:], *terms[1:], ["=", total]]
+
+    here, new = step.at[0], step.buses[0]
+    if step.rule == "direct":
+        return [[[voltage(new), "=", "measured"]]]
+    if step.rule in ("ohm", "flow"):
+        pair = f"{ids[here]},{ids[new]}"
+        return [[[voltage(new), "=", voltage(here), MINUS, Symbol("z", pair), Symbol("I", pair)]]]
+    return [kcl(bus) for bus in step.at]
+
+
+def plain(equation: Equation) -> str:
+    """In ASCII, for a terminal."""
+    words = " ".join("-" if part == MINUS else str(part) for term in equation for part in term)
+    return words.replace(" ( ", " (").replace(" )", ")")
+
+
+def obstacles(situation: Situation, blocked: Blocked) -> Iterable[str]:
+    problem, ids = situation.problem, situation.problem.grid.ids
+    yield "No PMU sees it."
+    for at, others in blocked.equations.items():
+        if others:
+            yield f"KCL at {_holder(problem, at)} also has {named(ids(others))} unknown."
+        else:
+            yield "The forcing rule does not let a ZIB's own equation give its voltage."
+    if blocked.meters:
+        yield f"Its flow meters lead only to {named(ids(blocked.meters))}, also dark."
+    if problem.rules.zib and not blocked.equations:
+        yield "It is not a ZIB or next to one, so KCL cannot reach it."
+    if blocked.sites:
+        yield f"One more PMU would observe it at {listing(ids(blocked.sites), 12, 'or')}."
+    else:
+        yield "No single PMU at an allowed site would observe it."
