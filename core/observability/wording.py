@@ -47,11 +47,17 @@ def text(situation: Situation, step: Step) -> str:
         case "direct":
             return f"The PMU at bus {at} measures its voltage."
         case "ohm":
-            return f"The PMU at bus {at} measures the current to bus {new}, so Ohm's law gives the voltage there."
+            return (
+                f"The PMU at bus {at} measures the current to bus {new}, "
+                "so Ohm's law gives the voltage there."
+            )
         case "flow":
-            return f"A meter gives the flow between buses {at} and {new}. Bus {at} is known, so bus {new} follows."
+            return f"The flow from known bus {at} to bus {new} is metered, so bus {new} follows."
         case "kcl":
-            return f"The currents at {holder} {balance}, and bus {new} is the only unknown there, so KCL gives it."
+            return (
+                f"The currents at {holder} {balance}, and bus {new} is the only unknown there, "
+                "so KCL gives it."
+            )
         case "zib":
             return f"Every neighbour of {holder} is known ({used}), so KCL gives its own voltage."
         case "group":
@@ -59,7 +65,7 @@ def text(situation: Situation, step: Step) -> str:
                 f"Buses {new} form a group with a KCL equation each and only known buses around it "
                 f"({used}): as many equations as unknowns."
             )
-    return f"The KCL equations at buses {at} have buses {new} as their only unknowns, and together give them."
+    return f"Buses {new} are the only unknowns of KCL at buses {at}, solved together."
 
 
 def equations(situation: Situation, step: Step) -> list[Equation]:

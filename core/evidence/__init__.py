@@ -1,0 +1,1 @@
+"""Numerical evidence for a placement: the rank of its equations, and a state estimate."""

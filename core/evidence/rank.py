@@ -1,0 +1,47 @@
+"""Which unknowns a sparse linear system determines."""
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+from scipy.sparse.csgraph import connected_components
+
+from ..arrays import Flags
+from ..errors import InputError
+
+_NEGLIGIBLE = 1e-10
+"""Against 1, in rows that are scaled to a largest entry of 1."""
+_MOST_TOGETHER = 2500
+
+
+def row_scales(matrix: csr_array) -> np.ndarray:
+    largest = abs(matrix).max(axis=1).toarray().ravel()
+    return np.asarray(1 / np.where(largest > 0, largest, 1))
+
+
+def determined(matrix: csr_array) -> tuple[int, Flags]:
+    """The rank, and the unknowns that no vector of the null space moves.
+
+    A row with one unknown left fixes it. What remains splits into blocks, each for an SVD.
+    """
+    known = np.zeros(matrix.shape[1], bool)
+    if not matrix.shape[0]:
+        return 0, known
+    matrix = diags_array(row_scales(matrix)) @ matrix
+    pattern = (abs(matrix) > _NEGLIGIBLE).astype(np.int32)
+    while (single := pattern @ ~known == 1).any():
+        known[pattern[single].indices] = True
+    rank, unknown = int(known.sum()), np.flatnonzero(~known)
+    rest, links = matrix[:, unknown].tocsc(), pattern[:, unknown].tocsc()
+    block = connected_components(links.T @ links, directed=False)[1]
+    for label in np.unique(block[np.diff(links.indptr) > 0]):
+        columns = np.flatnonzero(block == label)
+        if len(columns) > _MOST_TOGETHER:
+            raise InputError(
+                f"{len(columns):,} dark buses are tied together, and the rank check takes "
+                f"{_MOST_TOGETHER:,} at most. Check a placement that observes more of the grid."
+            )
+        dense = rest[:, columns].tocsr()[np.unique(links[:, columns].indices)].toarray()
+        _, strengths, directions = np.linalg.svd(dense / np.linalg.norm(dense, axis=0))
+        own = int((strengths > _NEGLIGIBLE).sum())
+        known[unknown[columns]] = np.linalg.norm(directions[own:], axis=0) < 1e-9
+        rank += own
+    return rank, known

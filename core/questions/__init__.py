@@ -1,0 +1,1 @@
+"""A planner's questions beyond the one best placement, each answered with a proof."""
