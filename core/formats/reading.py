@@ -1,29 +1,90 @@
-"""The one way in for a grid file."""
+"""The one way in for a grid. Every failure is an InputError that names the file and the cause."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, Literal
 
-from ..errors import InputError
+from ..errors import InputError, listing
 from ..grid import Grid
-from . import edge_list
+from . import limits, sites_table
+from .detect import format_of
+from .faults import blame
+from .files import File, from_disk
+from .limits import MAX_BYTES
+from .readers import bus_table, edge_list, matrix
+from .table import Table, tables_of
+from .upload import assemble
 
-MAX_BYTES = 128 * 2**20
+__all__ = ["MAX_BYTES", "kind_of", "read_bytes", "read_files", "read_net", "read_path"]
+
+Kind = Literal["grid", "sites", "placements"]
+_LARGEST_LIST = 16 * 2**20
+"""A larger workbook is taken for a grid unseen, as even its first rows are slow to reach."""
+
+
+def read_files(files: Sequence[tuple[str, bytes]]) -> Grid:
+    """Read an upload of (name, content). The names are only labels: no disk is touched."""
+    if not files:
+        raise InputError("No file was given.")
+    given = [File(name, data) for name, data in files]
+    if len(given) == 1 or not any(file.data for file in given):
+        given[0].check()
+    with blame(listing((file.label for file in given), 4)):
+        limits.check_count(len(given), limits.MAX_FILES, "files")
+        limits.check_size(sum(len(file.data) for file in given))
+    return assemble(given)
 
 
 def read_bytes(data: bytes, filename: str) -> Grid:
-    """Read an upload. `filename` is only a label: nothing on disk is touched."""
-    try:
-        if not data.strip():
-            raise InputError("The file is empty.")
-        if len(data) > MAX_BYTES:
-            raise InputError(f"The file is larger than the limit of {MAX_BYTES >> 20} MB.")
-        return edge_list.read(data, Path(filename).stem)
-    except InputError as error:
-        raise InputError(f"Cannot read {filename}. {error}") from None
+    return read_files([(filename, data)])
 
 
-def read_path(path: Path) -> Grid:
+def read_path(path: Path, bus_table: Path | None = None) -> Grid:
+    """Read from disk, where an OpenDSS script may redirect to other files."""
+    given = [from_disk(one) for one in (path, bus_table) if one is not None]
+    for file in given:
+        file.check()
+    return assemble(given, on_disk=True)
+
+
+def read_net(net: Any) -> Grid:
+    """Read a live pandapower net, which is left as it is."""
+    from .readers import pandapower_net
+
+    with blame("the pandapower net"):
+        builder = pandapower_net.read_live(net)
+        return builder.build(str(net.get("name") or "net"))
+
+
+def kind_of(name: str, data: bytes) -> Kind:
+    """Which reader a file is for, from its headers. In doubt 'grid', whose reader says why not."""
+    file = File(name, data)
     try:
-        with path.open("rb") as file:
-            return read_bytes(file.read(MAX_BYTES + 1), path.name)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        if len(data) > MAX_BYTES or (found := format_of(file)) not in ("table", "workbook"):
+            return "grid"
+        if found == "workbook" and len(data) > _LARGEST_LIST:
+            return "grid"
+        kinds = {_kind(table) for table in tables_of(file, peek=True)}
+    except InputError:
+        return "grid"
+    if "export" in kinds:
+        return "placements"
+    order: tuple[Kind, ...] = ("grid", "sites", "placements")
+    return next((kind for kind in order if kind in kinds), "grid")
+
+
+def _kind(table: Table) -> Kind | Literal["export"] | None:
+    columns = table.columns
+    if edge_list.is_headed(table):
+        return "grid"
+    if "bus" in columns and columns & {"format_version", "measured_corridors"}:
+        return "export"
+    if {"bus", "set"} <= columns:
+        return "placements"
+    if "bus" in columns and columns.intersection(sites_table.COLUMNS).difference(bus_table.COLUMNS):
+        return "sites"
+    if columns & {"zib", "kv", "x", "y"} or matrix.is_matrix(table):
+        return "grid"
+    if "bus" in columns:
+        return "sites" if "substation" in columns else "placements"
+    return None

@@ -1,0 +1,288 @@
+"""What every reader does alike: records in, a Grid and an account of it out.
+
+A reader hands over buses, branches, switches and injections as the file has them. The builder
+drops what is out of service, merges across closed switches, finds the ZIBs and writes the notes.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import isfinite, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..electrical import PQ, PV, Electrical
+from ..errors import InputError, counted, listing, named
+from ..grid import Grid, corridors_of, natural_key
+from . import limits
+from .faults import quoted
+
+_LEAST_REACTANCE = 1e-5
+NO_LOADS = "The file says nothing of loads, so no bus is known to be a ZIB."
+
+
+class Pi(NamedTuple):
+    """A branch in per unit, as `Electrical` defines it."""
+
+    z: complex = complex(nan, nan)
+    y: complex = 0
+    tap: float = 1
+    shift: float = 0
+
+
+UNKNOWN = Pi()
+
+
+@dataclass(slots=True, eq=False)
+class Bus:
+    id: str
+    name: str = ""
+    kv: float = nan
+    """Zero or less stands for unknown."""
+    live: bool = True
+    kind: int = PQ
+    vm: float = 1
+    va: float = 0
+    substation: str = ""
+    x: float = nan
+    y: float = nan
+    star: bool = False
+    injects: bool = False
+    power: complex = 0
+    """Generation minus load, per unit."""
+    shunt: complex = 0
+    merged_into: "Bus | None" = None
+
+    def generate(self, power: complex = 0) -> None:
+        """Anything but a load that makes this bus no ZIB, even at zero output."""
+        self.injects = True
+        self.power += power
+
+    def regulate(self, vm: float, kind: int = PV) -> None:
+        self.injects = True
+        if kind >= self.kind:
+            self.kind, self.vm = kind, vm
+
+    def survivor(self) -> "Bus":
+        bus = self
+        while bus.merged_into:
+            bus.merged_into = bus.merged_into.merged_into or bus.merged_into
+            bus = bus.merged_into
+        return bus
+
+    def absorb(self, other: "Bus") -> None:
+        other.merged_into = self
+        self.injects |= other.injects
+        self.power += other.power
+        self.shunt += other.shunt
+        self.substation = self.substation or other.substation
+        if other.kind > self.kind:
+            self.kind, self.vm, self.va = other.kind, other.vm, other.va
+        if not isfinite(self.x):
+            self.x, self.y = other.x, other.y
+
+
+class Builder:
+    def __init__(self, base_mva: float = nan) -> None:
+        self.base_mva = base_mva
+        self.buses: dict[str, Bus] = {}
+        self.notes: list[str] = []
+        self.no_model = ""
+        """Why there are no usable impedances, if there are none."""
+        self.knows_loads = False
+        self._branches: list[tuple[Bus, Bus, Pi]] = []
+        self._switches: list[tuple[Bus, Bus]] = []
+        self._reports: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+
+    def add(self, bus: Bus) -> Bus:
+        if bus.id in self.buses:
+            raise InputError(f"Bus {bus.id} is listed twice.")
+        limits.check_count(len(self.buses) + 1, limits.MAX_BUSES, "buses")
+        self.buses[bus.id] = bus
+        return bus
+
+    def __getitem__(self, bus: str) -> Bus:
+        if bus not in self.buses:
+            raise InputError(f"Bus {quoted(bus)} is not among the file's buses.")
+        return self.buses[bus]
+
+    def mention(self, bus: str) -> Bus:
+        """For formats in which a bus exists by being named."""
+        return self.buses.get(bus) or self.add(Bus(bus))
+
+    def report(self, noun: str, sentence: str, item: str) -> None:
+        """Items with the same sentence share one note, with their count in place of '{}'."""
+        self._reports[noun, sentence].append(item)
+
+    def load(self, bus: Bus, power: complex = 0, live: bool = True) -> None:
+        self.knows_loads = True
+        if live:
+            bus.generate(-power)
+        else:
+            self.idle("load", bus)
+
+    def idle(self, noun: str, bus: Bus) -> None:
+        self.report(noun, "Left out {} not in service, by bus", bus.id)
+
+    def branch(
+        self, a: Bus, b: Bus, pi: Pi = UNKNOWN, *, live: bool = True, closed: bool = True
+    ) -> bool:
+        """Returns whether the branch counts."""
+        limits.check_count(len(self._branches) + 1, limits.MAX_BRANCHES, "branches")
+        if not live:
+            why = "not in service"
+        elif not closed:
+            why = "behind an open switch"
+        elif not (a.live and b.live):
+            why = "at a bus that is out of service"
+        else:
+            self._branches.append((a, b, pi))
+            return True
+        self.report("branch", f"Left out {{}} {why}", f"{a.id} to {b.id}")
+        return False
+
+    def switch(self, a: Bus, b: Bus, closed: bool) -> None:
+        if not closed:
+            self.report("open switch", "Left out {} between buses", f"{a.id} to {b.id}")
+        elif a.live and b.live:
+            self._switches.append((a, b))
+
+    def dc_link(self, *ends: tuple[Bus, complex], live: bool = True) -> None:
+        """Each terminal comes with the power that it feeds into its bus."""
+        label = " to ".join(bus.id for bus, _ in ends)
+        if not live:
+            self.report("DC link", "Left out {} not in service", label)
+            return
+        self.report("DC link", "Gave no corridor to {}, whose terminals are not ZIBs", label)
+        for bus, power in ends:
+            bus.generate(power)
+
+    def star(self, ends: Sequence[Bus], name: str = "") -> Bus:
+        """The star point of a three-winding transformer. The caller adds a branch a winding."""
+        label = stem = "star-" + "-".join(bus.id for bus in ends)
+        copy = 1
+        while label in self.buses:
+            copy += 1
+            label = f"{stem}({copy if copy < 10 else len(self.buses) + copy})"
+        first = ends[0]
+        kv = max((bus.kv for bus in ends if bus.kv > 0), default=nan)
+        return self.add(Bus(label, name, kv, va=first.va, substation=first.substation, star=True))
+
+    def build(self, name: str, *, sort: bool = False) -> Grid:
+        self._merge()
+        buses = self._kept()
+        if sort:
+            buses.sort(key=lambda bus: (bus.star, natural_key(bus.id)))
+        at = {bus: i for i, bus in enumerate(buses)}
+        branches = []
+        for a, b, pi in self._branches:
+            near, far = a.survivor(), b.survivor()
+            if near is far:
+                near.shunt += pi.y
+                self.report("branch", "Left out {} with both ends on one bus", f"{a.id} to {b.id}")
+            else:
+                branches.append((at[near], at[far], pi))
+        ends = np.array([branch[:2] for branch in branches], np.int32).reshape(-1, 2)
+        edges = corridors_of(ends)
+        if parallel := len(ends) - len(edges):
+            self.notes.append(f"Joined {counted(parallel, 'parallel circuit')} into corridors.")
+        if not self.knows_loads:
+            self.notes.append(NO_LOADS)
+        electrical = self._electrical(buses, ends, [pi for _, _, pi in branches])
+        names, substations = [bus.name for bus in buses], [bus.substation for bus in buses]
+        kv = np.array([bus.kv if bus.kv > 0 else nan for bus in buses], float)
+        xy = np.array([(bus.x, bus.y) for bus in buses], float)
+        xy[~(np.abs(xy) < 1e15).all(axis=1)] = nan
+        return Grid(
+            name,
+            tuple(bus.id for bus in buses),
+            edges,
+            zib=np.array([bus.star or (self.knows_loads and not bus.injects) for bus in buses]),
+            star=np.array([bus.star for bus in buses]),
+            names=tuple(names) if any(names) else None,
+            kv=if_known(kv),
+            substations=tuple(substations) if any(substations) else None,
+            xy=if_known(xy),
+            aliases={b.id: b.survivor().id for b in self.buses.values() if b.merged_into},
+            notes=(*self._grouped_notes(), *dict.fromkeys(self.notes)),
+            electrical=electrical,
+        )
+
+    def _merge(self) -> None:
+        """The bus that comes first in the file gives its id to the merged one."""
+        order = {bus: i for i, bus in enumerate(self.buses.values())}
+        for a, b in self._switches:
+            first, second = sorted((a.survivor(), b.survivor()), key=order.__getitem__)
+            if first is not second:
+                first.absorb(second)
+
+    def _kept(self) -> list[Bus]:
+        wired = {bus for a, b, _ in self._branches for bus in (a, b)}
+        kept = []
+        for bus in self.buses.values():
+            if bus.merged_into:
+                sentence = "Merged {} across closed switches; the old ids still work"
+                self.report("bus", sentence, f"{bus.id} into {bus.survivor().id}")
+            elif not bus.live:
+                self.report("bus", "Left out {} not in service", bus.id)
+            elif not bus.star:
+                kept.append(bus)
+            elif bus in wired:
+                sentence = "Gave {} a star point, which is a ZIB and cannot host a PMU"
+                self.report("three-winding transformer", sentence, bus.id)
+                kept.append(bus)
+        if not kept:
+            raise InputError("It has no buses in service." if self.buses else "It has no buses.")
+        return kept
+
+    def _grouped_notes(self) -> list[str]:
+        return [
+            f"{sentence.format(counted(len(items), noun))}: {listing(items, 6)}."
+            for (noun, sentence), items in self._reports.items()
+        ]
+
+    def _electrical(self, buses: list[Bus], ends: np.ndarray, pis: list[Pi]) -> Electrical | None:
+        branch = np.array(pis, complex).reshape(-1, 4)
+        node = np.array([(bus.power, bus.shunt, bus.vm, bus.va) for bus in buses], complex)
+        sound = np.isfinite(node).all(axis=1)
+        sound[ends[~np.isfinite(branch).all(axis=1) | (branch[:, 2].real <= 0)]] = False
+        why = self.no_model
+        if not why and not 0 < self.base_mva < np.inf:
+            why = "the file gives no base MVA"
+        if not why and not sound.all():
+            unsound = named((buses[i].id for i in np.flatnonzero(~sound)), 4)
+            why = f"values are missing or unusable at {unsound}"
+        if why:
+            self.notes.append(f"No power flow or rank check is possible: {why}.")
+            return None
+        z, y, tap, shift = branch.T.copy()
+        if shorts := int((z == 0).sum()):
+            z[z == 0] = 1j * _LEAST_REACTANCE
+            self.notes.append(
+                f"Gave {counted(shorts, 'branch')} of zero impedance a reactance of "
+                f"{_LEAST_REACTANCE:.5f} per unit."
+            )
+        power, shunt, vm, va = node.T
+        columns = (z.real, z.imag, y.real, y.imag, tap.real, shift.real)
+        r, x, g, b, ratio, angle = map(np.ascontiguousarray, columns)
+        return Electrical(
+            self.base_mva, ends, r, x, g, b, ratio, angle,
+            kind=np.array([bus.kind for bus in buses], np.int32),
+            p=power.real.copy(),
+            q=power.imag.copy(),
+            shunt_g=shunt.real.copy(),
+            shunt_b=shunt.imag.copy(),
+            vm=np.where(vm.real > 0, vm.real, 1.0),
+            va=va.real.copy(),
+        )  # fmt: skip
+
+
+def if_known(values: Floats) -> Floats | None:
+    return values if np.isfinite(values).any() else None
+
+
+def ratio(top: complex, bottom: float) -> complex:
+    """NaN in place of an error, so that a zero base costs the impedances and not the grid."""
+    return top / bottom if bottom else complex(nan, nan)

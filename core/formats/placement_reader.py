@@ -1,0 +1,159 @@
+"""Placements back from the tables that `placement_tables` writes, or from a bare list of buses."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..channels import Sketch
+from ..errors import InputError, counted
+from ..grid import Grid, natural_key
+from ..problem import star_point_error
+from ..rules import Rules
+from .faults import blame, quoted
+from .files import File
+from .placement_tables import FORMAT_VERSION
+from .table import Table, tables_of
+from .values import BusFinder, flag
+
+_SHARED = (
+    *("count", "case", "zib_rule", "zib_buses", "radial", "channels", "contingency"),
+    *("skip_radial_outages", "algorithm", "seed", "parameters"),
+)
+_COLUMNS = ("set", "bus", "measured_corridors", "pmus", "format_version", *_SHARED)
+_MOST_PMUS_A_BUS = 1000
+
+
+@dataclass(frozen=True)
+class SavedSet:
+    label: str
+    rules: Rules
+    sketch: Sketch
+    algorithm: str = "manual"
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    has_rules: bool = True
+    """False for a bare list, whose `rules` are just the defaults."""
+
+
+@dataclass
+class _Rows:
+    """The rows of one set. What they share need be on only one of them."""
+
+    line: int | str
+    shared: dict[str, str] = field(default_factory=dict)
+    pmus: list[tuple[str, tuple[str, ...] | None]] = field(default_factory=list)
+
+
+def read_placements(name: str, data: bytes, grid: Grid) -> list[SavedSet]:
+    """Sets come in the order of their labels and PMUs in the grid's, however the rows lie."""
+    file = File(name, data)
+    file.check()
+    with blame(file.label):
+        fitting = [table for table in tables_of(file) if "bus" in table.columns]
+        if not fitting:
+            raise InputError("A table of placements needs a column headed bus.")
+        table = max(fitting, key=lambda t: len(t.columns.intersection(_COLUMNS)))
+        finder = BusFinder(grid)
+        groups = _groups(table, finder)
+        if not groups:
+            raise InputError("It lists no PMUs.")
+        sets = []
+        with table.place() as place:
+            for label in sorted(groups, key=natural_key):
+                place.line = groups[label].line
+                sets.append(_saved(label or file.title, groups[label], table, finder))
+        return sets
+
+
+def _groups(table: Table, finder: BusFinder) -> dict[str, _Rows]:
+    groups: dict[str, _Rows] = {}
+    with table.place() as place:
+        for row in table.records(place, *_COLUMNS):
+            if (_whole(table, row, "format_version") or 0) > FORMAT_VERSION:
+                raise InputError(
+                    f"The table is in format version {row['format_version']}, and this pmuplace "
+                    f"reads up to version {FORMAT_VERSION}. Update pmuplace to open it."
+                )
+            rows = groups.setdefault(row["set"], _Rows(place.line))
+            for column in _SHARED:
+                if row[column] and rows.shared.setdefault(column, row[column]) != row[column]:
+                    raise InputError(
+                        f"The {column} is {quoted(row[column])} here but "
+                        f"{quoted(rows.shared[column])} in an earlier row of the same set."
+                    )
+            copies = _whole(table, row, "pmus")
+            if copies is not None and copies > _MOST_PMUS_A_BUS:
+                raise InputError(f"A bus cannot hold {copies:,} PMUs.")
+            if copies != 0:
+                rows.pmus += [_pmu(row, finder)] * (copies or 1)
+    return groups
+
+
+def _pmu(row: dict[str, str], finder: BusFinder) -> tuple[str, tuple[str, ...] | None]:
+    grid, cell = finder.grid, row["measured_corridors"]
+    if row["case"] not in ("", grid.name) and finder.find(row["bus"]) is None:
+        raise InputError(
+            f"Bus {quoted(row['bus'])} is not in the grid {grid.name}. "
+            f"These placements are for {quoted(row['case'])}: open that grid first."
+        )
+    bus = finder(row["bus"])
+    if grid.star[grid.position[bus]]:
+        raise star_point_error(grid, grid.mask([bus]))
+    if not cell:
+        return bus, None
+    lead = next((f"{b} to " for b in (bus, row["bus"]) if cell.startswith(f"{b} to ")), "")
+    ends = finder.several(cell, lead)
+    around = grid.ids(grid.neighbours(grid.position[bus]))
+    if strangers := set(ends).difference(around):
+        raise InputError(f"No corridor joins buses {bus} and {min(strangers)} in {grid.name}.")
+    return bus, tuple(ends)
+
+
+def _whole(table: Table, row: Mapping[str, str], column: str) -> int | None:
+    cell = row.get(column, "")
+    if cell.isascii() and cell.isdecimal() and len(cell) < 20:
+        return int(cell)
+    value = table.amount(cell, f"The {column}")
+    if value is not None and (value < 0 or value % 1):
+        raise InputError(f"The {column} should be a whole number, not {quoted(cell)}.")
+    return None if value is None else int(value)
+
+
+def _saved(label: str, rows: _Rows, table: Table, finder: BusFinder) -> SavedSet:
+    shared = rows.shared
+    count = _whole(table, shared, "count")
+    if count is not None and count != len(rows.pmus):
+        raise InputError(
+            f"Set {quoted(label)} has {counted(len(rows.pmus), 'row')}, but its count is {count}. "
+            "The file may be cut off. If you changed the set, clear the count column."
+        )
+    fields: dict[str, Any] = {
+        column: bool(flag(shared[column], f"The column {column}"))
+        for column in ("radial", "skip_radial_outages")
+        if column in shared
+    }
+    if "channels" in shared:
+        fields["channels"] = _whole(table, shared, "channels")
+    if "contingency" in shared:
+        fields["contingency"] = shared["contingency"].lower()
+    if (rule := shared.get("zib_rule", "off").lower()) != "off":
+        fields["zib_rule"] = rule
+        if (own := shared.get("zib_buses", "auto")) != "auto":
+            fields["zib_buses"] = () if own == "none" else tuple(finder.several(own))
+    pairs = (item.partition("=") for item in shared.get("parameters", "").split(";"))
+    settings = {name.strip(): _setting(value.strip()) for name, _, value in pairs if value}
+    if (seed := _whole(table, shared, "seed")) is not None:
+        settings["seed"] = seed
+    at = finder.grid.position
+    pmus = sorted(rows.pmus, key=lambda pmu: (at[pmu[0]], [at[end] for end in pmu[1] or ()]))
+    algorithm = shared.get("algorithm", "manual")
+    return SavedSet(label, Rules(**fields), pmus, algorithm, settings, has_rules=bool(fields))
+
+
+def _setting(text: str) -> object:
+    if text in ("True", "False"):
+        return text == "True"
+    with suppress(ValueError):
+        return int(text) if re.fullmatch(r"-?\d+", text) else float(text)
+    return text
