@@ -143,9 +143,7 @@ def test_stopping_early(given, note):
 def test_a_large_grid_gets_a_smaller_population():
     problem = Problem(Grid.from_corridors([(bus, bus + 1) for bus in range(4999)]))
     result = solve(problem, "bpso", {"iterations": 1})
-    assert result.notes[:1] == (
-        "The population is 400, not 20,000 (4 a bus), to save memory and time.",
-    )
+    assert result.notes[:1] == ("The population is 400, not 20,000, to save memory and time.",)
     assert result.status == Status.NOT_FOUND
     assert "no valid placement" in result.notes[1]
     with pytest.raises(InputError, match="Use at most 10,000"):

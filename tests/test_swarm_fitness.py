@@ -13,7 +13,7 @@ from pmuplace.core.sites import sites_of
 from pmuplace.core.solvers.registry import method
 from pmuplace.core.solvers.swarm.bits import diversity, draw, pack, unpack
 from pmuplace.core.solvers.swarm.encoding import decode, encode
-from pmuplace.core.solvers.swarm.flight import Motion, flock_at, fly, transfer_of
+from pmuplace.core.solvers.swarm.flight import Motion, flock_at, fly
 from pmuplace.core.solvers.swarm.loop import Run
 from pmuplace.core.solvers.swarm.model import new_ledger, new_trials
 from pmuplace.core.solvers.swarm.mutation import Mutation, list_flips
@@ -173,8 +173,8 @@ def test_flight_follows_the_velocity_and_transfer_equations(shape, bit):
     flock = flock_at(pack(np.full((rows, dimensions), bit)), dimensions)
     flock.bests[:] = pack(np.full(dimensions, not bit))
     flock.velocities[:] = 1
-    fly(flock, np.zeros(rows, np.int64), Motion(0.5, 1.0, 2.0, 6.0), transfer_of(shape), 7)
-    v = flock.velocities
+    fly(flock, np.zeros(rows, np.int64), Motion(0.5, 1.0, 2.0, 6.0)(shape), 7)
+    v = flock.velocities[:, :dimensions]
     assert v.mean() == pytest.approx(0.5 - 1.5 if bit else 0.5 + 1.5, abs=0.02)
     assert v.var() == pytest.approx((1 + 4) / 12, abs=0.02)
     sigmoid, now = 1 / (1 + np.exp(-v)), unpack(flock.positions, dimensions)

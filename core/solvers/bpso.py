@@ -4,8 +4,8 @@ from .swarm.particles import particle_swarm
 
 METHOD = particle_swarm(
     "bpso",
-    "Binary PSO",
-    "Kennedy and Eberhart's swarm: S-shaped transfer and a falling inertia, with no mutation.",
+    "BPSO: binary PSO",
+    "Kennedy and Eberhart's swarm: S-shaped transfer and a falling inertia.",
     transfer="S",
     velocity="inertia",
     mutation=False,

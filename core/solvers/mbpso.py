@@ -4,6 +4,6 @@ from .swarm.particles import particle_swarm
 
 METHOD = particle_swarm(
     "mbpso",
-    "Modified binary PSO",
-    "Rahman and Zobaa's swarm: V-shaped transfer, constriction, and mutation of personal bests.",
+    "MBPSO: modified binary PSO",
+    "Rahman and Zobaa's swarm: V-shaped transfer, constriction and mutation.",
 )

@@ -7,8 +7,15 @@ from .method import Method
 
 NAMES = (
     "exact",
+    "memetic",
     "mbpso",
     "bpso",
+    "bapso",
+    "abc",
+    "bgwo",
+    "ga",
+    "greedy",
+    "merge",
 )
 
 

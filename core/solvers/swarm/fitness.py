@@ -156,7 +156,7 @@ def score(
     is neither inference nor an outage, which spares compiling them.
     """
     model, scratch = borrowed(model), borrowed(scratch)
-    (_, _, start, sees, _), terms, prices, outages, _, keys, infers, min_boi = model
+    (_, _, start, sees, _), terms, prices, outages, _, keys, infers, min_boi, aims = model
     held, seen, tallies = borrowed(ledger)
     positions, rows, flips, cutoffs, scores, settled, valid = borrowed(trials)
     leader, rank = borrowed(record)
@@ -165,7 +165,7 @@ def score(
         slot, row, flip, cutoff = min(t, len(held) - 1), rows[t], flips[t], cutoffs[t]
         pmus, sightings, squares = tallies[slot, 0], tallies[slot, 1], tallies[slot, 2]
         unseen, stranded, thin = tallies[slot, 3], tallies[slot, 4], tallies[slot, 5]
-        short, key, moved = tallies[slot, 6], tallies[slot, 7], 0
+        short, key, aim, moved = tallies[slot, 6], tallies[slot, 7], tallies[slot, 8], 0
         for w in range(held.shape[1]):
             word = positions[row, w] ^ (int(flip >> 6 == w) << (flip & 63))
             rest = word ^ held[slot, w]
@@ -177,6 +177,7 @@ def score(
                 k, on = w * 64 + bit, word >> bit & 1
                 step = 2 * on - 1
                 pmus += step
+                aim += step * aims[k]
                 sightings += step * (start[k + 1] - start[k])
                 for s in range(np.uint32(start[k]), np.uint32(start[k + 1])):
                     bus = np.uint32(sees[s])
@@ -193,7 +194,7 @@ def score(
                         key ^= keys[bus] * alone
         if moved:
             for i, tally in enumerate(
-                (pmus, sightings, squares, unseen, stranded, thin, short, key)
+                (pmus, sightings, squares, unseen, stranded, thin, short, key, aim)
             ):
                 tallies[slot, i] = tally
         elif len(held) > 1 and (settled[t] or scores[t] >= cutoff):
@@ -206,7 +207,7 @@ def score(
             )
         violations = float(int(missing > 0) + int(extra > 0) + int(short > 0))
         known = terms.constant + terms.cost * cost + terms.breach * (missing + extra + short)
-        known += terms.sightings * sightings + terms.squares * squares
+        known += terms.aim * aim + terms.squares * squares
         best = (rank[0], rank[1], rank[2], rank[3], rank[4])
         dark, weak = stranded if infers else unseen, thin if outages.pmus else 0
         failures, exact = min(weak, 1), net is None

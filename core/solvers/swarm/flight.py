@@ -1,27 +1,21 @@
-"""How binary particles move: the velocity update and the transfer to bits."""
+"""How binary particles move: the velocity update and the transfer to bits.
+
+The loop over 32 dimensions has no branch and only 32-bit numbers, so it compiles to vector
+instructions. That is what the casts are for.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy import float32, uint32
 from numpy.typing import NDArray
 
 from ...arrays import Floats, kernel
-from .bits import Words, draw, lowest
+from .bits import Words, draw
 
-_TOP = 16
-_STEPS = 256
-"""The transfer functions are tabulated on -_TOP to _TOP, at this many points a unit."""
-_SPEEDS = np.arange(-_TOP * _STEPS, _TOP * _STEPS + 1) / _STEPS
-_RANGE = 1 << 21
-"""One draw gives three numbers below this: two for the pulls and one for the bit."""
-_AT_REST = 0.5 / _STEPS
-_CHANCES = {"S": 1 / (1 + np.exp(-_SPEEDS)), "V": np.abs(np.tanh(_SPEEDS / 2))}
-
-
-class Transfer(NamedTuple):
-    flips: bool
-    """The chance is that of flipping a bit (V), not of setting it (S)."""
-    chances: NDArray[np.int32]
+_TOP = 16.0
+"""No speed goes beyond this, where both transfer functions are flat."""
+_AT_REST = 1 / 512
 
 
 class Motion(NamedTuple):
@@ -40,54 +34,87 @@ class Flock(NamedTuple):
     """The dimensions whose velocity is not zero."""
     bests: Words
     best_fitness: Floats
-
-
-def transfer_of(shape: str) -> Transfer:
-    return Transfer(shape == "V", np.rint(_CHANCES[shape] * _RANGE).astype(np.int32))
+    dimensions: int
 
 
 def flock_at(positions: Words, dimensions: int) -> Flock:
     """Particles at rest, not yet scored."""
-    rows = len(positions)
-    velocities = np.zeros((rows, dimensions), np.float32)
+    rows, words = positions.shape
     return Flock(
-        positions, velocities, np.zeros_like(positions), positions.copy(), np.full(rows, np.inf)
+        positions,
+        np.zeros((rows, words * 64), np.float32),
+        np.zeros_like(positions),
+        positions.copy(),
+        np.full(rows, np.inf),
+        dimensions,
     )
 
 
 @kernel
-def fly(
-    flock: Flock, guides: NDArray[np.int64], motion: Motion, transfer: Transfer, stream: int
-) -> None:
+def _scramble(count: uint32) -> uint32:
+    """32 random bits for each count, by the finaliser of MurmurHash3."""
+    z = uint32(uint32(count ^ count >> uint32(16)) * uint32(0x85EBCA6B))
+    z = uint32(uint32(z ^ z >> uint32(13)) * uint32(0xC2B2AE35))
+    return uint32(z ^ z >> uint32(16))
+
+
+@kernel
+def _exp(speed: float32) -> float32:
+    """The 16th power of a cubic: close enough to put a transfer's chance within 0.0001."""
+    t = speed * float32(1 / 16)
+    power = float32(1) + t * (float32(1) + t * (float32(1 / 2) + t * float32(1 / 6)))
+    for _ in range(4):
+        power *= power
+    return float32(power)
+
+
+@kernel
+def _field(luck: uint32, shift: int, bits: int) -> float32:
+    """Some of the random bits as a number between 0 and 1."""
+    value = np.int32(luck >> uint32(shift) & uint32((1 << bits) - 1))
+    return float32((float32(value) + float32(0.5)) * float32(1 / (1 << bits)))
+
+
+@kernel
+def fly(flock: Flock, guides: NDArray[np.int64], motion: Motion, flips: bool, stream: int) -> None:
     """Move each particle once, drawn to its own best and to the best of particle guides[row].
 
-    Under the V transfer a dimension at rest that agrees with both cannot change, and is skipped.
+    With `flips`, the V transfer, 32 dimensions at rest that agree with both are skipped.
     """
-    positions, velocities, moving, bests, _ = flock
-    dimensions, chances = velocities.shape[1], transfer.chances
-    own, social, clamp = motion.own / _RANGE, motion.social / _RANGE, min(motion.clamp, _TOP)
+    positions, moving = flock.positions.view(np.uint32), flock.moving.view(np.uint32)
+    bests, velocities = flock.bests.view(np.uint32), flock.velocities
+    momentum, clamp = float32(motion.momentum), float32(min(motion.clamp, _TOP))
+    own, social, zero, one = float32(motion.own), float32(motion.social), float32(0), float32(1)
+    masks = np.empty(32, np.uint32)
+    for bit in range(32):
+        masks[bit] = 1 << bit
     for row in range(len(positions)):
-        for w in range(positions.shape[1]):
-            x = positions[row, w]
-            from_own, from_guide = x ^ bests[row, w], x ^ bests[guides[row], w]
-            rest = from_own | from_guide | moving[row, w]
-            if not transfer.flips:
-                left = dimensions - w * 64
-                rest = -1 if left >= 64 else (1 << left) - 1
-            hits = restless = 0
-            while rest:
-                bit = lowest(rest)
-                rest &= rest - 1
-                d = np.uint64(w * 64 + bit)
-                luck = draw(stream, row * dimensions + w * 64 + bit)
-                pull = own * (luck & (_RANGE - 1) & -(from_own >> bit & 1))
-                pull += social * (luck >> 21 & (_RANGE - 1) & -(from_guide >> bit & 1))
-                v = motion.momentum * velocities[row, d] + pull * (1 - 2 * (x >> bit & 1))
-                v = min(max(v, -clamp), clamp)
-                awake = abs(v) >= _AT_REST
-                velocities[row, d] = v * awake
-                restless |= int(awake) << bit
-                chance = chances[np.uint32((v + _TOP) * _STEPS + 0.5)]
-                hits |= int(luck >> 42 & (_RANGE - 1) < chance) << bit
-            moving[row, w] = restless
-            positions[row, w] = x ^ hits if transfer.flips else hits
+        for half in range((flock.dimensions + 31) >> 5):
+            x = positions[row, half]
+            from_own, from_guide = (
+                uint32(x ^ bests[row, half]),
+                uint32(x ^ bests[guides[row], half]),
+            )
+            if flips and not from_own | from_guide | moving[row, half]:
+                continue
+            first = uint32(draw(stream, row * positions.shape[1] + half))
+            hits = restless = uint32(0)
+            for bit in range(32):
+                mask, d = masks[bit], np.uint64(half * 32 + bit)
+                luck = _scramble(uint32(first + uint32(bit)))
+                pull = (own if uint32(from_own & mask) else zero) * _field(luck, 0, 8)
+                pull += (social if uint32(from_guide & mask) else zero) * _field(luck, 8, 8)
+                v = momentum * velocities[row, d] + (-pull if uint32(x & mask) else pull)
+                v = v if v < clamp else clamp
+                v = v if v > -clamp else -clamp
+                awake = abs(v) >= float32(_AT_REST)
+                v = v if awake else zero
+                velocities[row, d] = v
+                odds = _exp(abs(v))
+                share = odds - one if flips else odds if v > zero else one
+                hit = _field(luck, 16, 16) * (odds + one) < share
+                hits = uint32(hits | (mask if hit else uint32(0)))
+                restless = uint32(restless | (mask if awake else uint32(0)))
+            moving[row, half] = restless
+            real = (1 << min(flock.dimensions - half * 32, 32)) - 1
+            positions[row, half] = x ^ hits if flips else hits & real

@@ -1,11 +1,11 @@
 """The life of a population method: setting up, streaming progress, and stopping."""
 
-import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ... import clock
 from ...errors import InputError, counted, figure
 from ...problem import Problem
 from ...result import TOLERANCE
@@ -46,11 +46,18 @@ Steps = Iterator[Generation | None]
 class Run:
     """What a method works with: the model, random numbers, and the record of the best."""
 
-    def __init__(self, problem: Problem, sites: Sites, settings: Settings) -> None:
-        self.settings = settings
+    def __init__(
+        self, problem: Problem, sites: Sites, settings: Settings, usual: int | None = None
+    ) -> None:
+        """`usual` is the population where the settings name none, if that is not 4 a bus."""
+        self.problem, self.settings = problem, settings
         self.model = model_of(problem, encode(problem, sites), weights_of(settings))
         self.dimensions = self.model.encoding.dimensions
-        self.population, self.notes = _population(problem, self.dimensions, settings["population"])
+        self.population, self.notes = _population(
+            self.dimensions + problem.grid.size,
+            settings["population"],
+            usual or 4 * problem.grid.size,
+        )
         self.rng = np.random.default_rng(settings["seed"])
         self._scratch = new_scratch(self.model)
         self.record = new_record(self.model)
@@ -78,20 +85,19 @@ class Run:
         """
         first, count = 0, len(trials.rows)
         while first < count:
-            last, began = min(first + self._slice, count), time.perf_counter()
+            last, began = min(first + self._slice, count), clock.now()
             score(self.model, self._net, self._scratch, self.record, ledger, trials, first, last)
-            fitting = (last - first) * SLICE_SECONDS / max(time.perf_counter() - began, 1e-6)
+            fitting = (last - first) * SLICE_SECONDS / max(clock.now() - began, 1e-6)
             self._slice = max(1, min(int(fitting), 2 * self._slice, self._longest_slice))
             self.evaluations += last - first
             first = last
             yield
 
 
-def _population(problem: Problem, bits: int, asked: int | None) -> tuple[int, tuple[str, ...]]:
-    cells, usual = bits + problem.grid.size, 4 * problem.grid.size
+def _population(cells: int, asked: int | None, usual: int) -> tuple[int, tuple[str, ...]]:
     if asked is None:
         size = min(usual, max(FEWEST_MEMBERS, USUAL_CELLS // cells))
-        note = f"The population is {size:,}, not {usual:,} (4 a bus), to save memory and time."
+        note = f"The population is {size:,}, not {usual:,}, to save memory and time."
         return size, (note,) * (size < usual)
     if asked * cells > MOST_CELLS:
         raise InputError(
@@ -102,15 +108,19 @@ def _population(problem: Problem, bits: int, asked: int | None) -> tuple[int, tu
 
 
 def search(
-    steps: Callable[[Run], Steps], problem: Problem, sites: Sites, settings: Settings
+    steps: Callable[[Run], Steps],
+    problem: Problem,
+    sites: Sites,
+    settings: Settings,
+    usual_population: int | None = None,
 ) -> Search:
     """One Progress an iteration, and one without a fitness whenever an iteration takes long."""
-    run = Run(problem, sites, settings)
+    run = Run(problem, sites, settings, usual_population)
     iterations, notes = settings["iterations"], run.notes
     iteration = improved = 0
-    fitness, shown, spoke = np.inf, run.record.rank.tolist(), time.perf_counter()
+    fitness, shown, spoke = np.inf, run.record.rank.tolist(), clock.now()
     for step in steps(run):
-        if step is None and time.perf_counter() - spoke < SILENT_SECONDS:
+        if step is None and clock.now() - spoke < SILENT_SECONDS:
             continue
         placement = None
         if (rank := run.record.rank.tolist()) != shown:
@@ -132,7 +142,7 @@ def search(
             )
             if done == 1:
                 return
-        notes, spoke = (), time.perf_counter()
+        notes, spoke = (), clock.now()
 
 
 def _reason_to_stop(settings: Settings, rank: list[float], idle: int) -> tuple[str, ...]:

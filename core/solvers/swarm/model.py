@@ -24,7 +24,8 @@ class Weights(NamedTuple):
     weak: float = 2.0
     surplus: float = -0.02
     redundancy: float = 0.01
-    wanted_boi: float = 3.0
+    wanted_boi: float | None = 3.0
+    """None stands for each bus's degree + 1."""
 
 
 class Terms(NamedTuple):
@@ -35,7 +36,7 @@ class Terms(NamedTuple):
     weak: float
     breach: float
     cost: float
-    sightings: float
+    aim: float
     squares: float
 
 
@@ -66,6 +67,8 @@ class Model(NamedTuple):
     """Random for a bus that an equation or a flow meter touches; zero for one beyond inference."""
     infers: bool
     min_boi: Ints
+    aims: Ints
+    """For each candidate: the sum, over the buses that it sees, of what a sighting counts."""
 
 
 class Ledger(NamedTuple):
@@ -75,8 +78,8 @@ class Ledger(NamedTuple):
     seen: Ints
     tallies: NDArray[np.int64]
     """New PMUs; the sums of BOI and of its square; buses that no PMU sees; of the buses beyond
-    inference, those seen by no PMU and by one; sightings short of the minimum BOI; and the
-    exclusive or of the unseen buses' keys."""
+    inference, those seen by no PMU and by one; sightings short of the minimum BOI; the
+    exclusive or of the unseen buses' keys; and the sum of the PMUs' aims."""
 
 
 class Trials(NamedTuple):
@@ -92,6 +95,17 @@ class Trials(NamedTuple):
     exact: Flags
     valid: Flags
     """Meaningful where `exact`."""
+
+    def keep_best(self, fitness: Floats, eligible: Flags) -> Ints:
+        """Give each position its best eligible trial, with its fitness. Returns those rows."""
+        ranked = np.flatnonzero(eligible)
+        ranked = ranked[np.argsort(self.fitness[ranked], kind="stable")]
+        winners = ranked[np.unique(self.rows[ranked], return_index=True)[1]]
+        fitness[self.rows[winners]] = self.fitness[winners]
+        flipped = winners[self.flips[winners] != NO_FLIP]
+        bits = self.flips[flipped]
+        self.positions[self.rows[flipped], bits >> 6] ^= np.int64(1) << (bits & 63)
+        return self.rows[winners]
 
 
 class Record(NamedTuple):
@@ -113,25 +127,34 @@ class Scratch(NamedTuple):
     """(slots, 2): the key of a set of unseen buses, and how many of them are inferred."""
 
 
+def inferable_buses(problem: Problem) -> Flags:
+    """The buses that an equation or a flow meter touches. A PMU must see any other."""
+    grid, inferable = problem.grid, problem.equation.copy()
+    inferable[grid.far[problem.equation[grid.near] | problem.metered]] = True
+    return inferable
+
+
 def model_of(problem: Problem, encoding: Encoding, weights: Weights) -> Model:
     grid = problem.grid
-    inferable = problem.equation.copy()
-    inferable[grid.far[problem.equation[grid.near] | problem.metered]] = True
+    inferable = inferable_buses(problem)
     a, b = grid.edges[problem.line_outages].T
     lines = np.ascontiguousarray(np.column_stack([a, b, grid.arcs(b, a), grid.arcs(a, b)]))
+    by_degree = weights.wanted_boi is None and problem.rules.contingency == "none"
+    worth = grid.degree + 1 if by_degree else np.ones(grid.size, np.int32)
     return Model(
         encoding,
-        _terms(problem, encoding, weights),
+        _terms(problem, encoding, weights, worth),
         _prices(problem, encoding),
         Outages(problem.rules.pmu_loss, lines),
         net_of(problem),
         np.random.default_rng(0).integers(1, 2**63, grid.size) * inferable,
         bool(inferable.any()),
         problem.min_boi,
+        np.diff(np.append(0, np.cumsum(worth[encoding.sees]))[encoding.start]).astype(np.int32),
     )
 
 
-def _terms(problem: Problem, encoding: Encoding, weights: Weights) -> Terms:
+def _terms(problem: Problem, encoding: Encoding, weights: Weights, worth: Ints) -> Terms:
     # Costs count in units of the cheapest item and faults in units of the dearest PMU, so that
     # leaving a bus dark never pays, whatever the currency. Without prices both units are 1.
     costs, opening = problem.cost[np.diff(encoding.at) > 0], problem.constraints.substation_cost
@@ -140,9 +163,10 @@ def _terms(problem: Problem, encoding: Encoding, weights: Weights) -> Terms:
     dearest = max(1.0, float(costs.max(initial=0) + opening) / unit)
     size, dark, cost = problem.grid.size, -weights.observed * dearest, weights.pmu / unit
     if problem.rules.contingency == "none":
-        each, wanted = weights.redundancy, weights.wanted_boi
-        constant = size * (each * wanted**2 - dark)
-        return Terms(constant, dark, 0.0, dark, cost, -2 * each * wanted, each)
+        # M is `scale` times each bus's worth.
+        each, scale = weights.redundancy, 1.0 if weights.wanted_boi is None else weights.wanted_boi
+        constant = each * float(((scale * worth) ** 2).sum()) - size * dark
+        return Terms(constant, dark, 0.0, dark, cost, -2 * each * scale, each)
     constant = -size * (2 * weights.surplus + dark)
     return Terms(constant, dark, weights.weak * dearest, dark, cost, weights.surplus, 0.0)
 
@@ -170,6 +194,7 @@ def new_ledger(model: Model, rows: int) -> Ledger:
         (seen[beyond] == 1).sum(),
         np.maximum(model.min_boi - seen, 0).sum(),
         np.bitwise_xor.reduce(model.keys[seen == 0]),
+        model.aims[encoding.dimensions :].sum(),
     ]
     return Ledger(
         np.zeros((rows, -(-encoding.dimensions // 64)), np.int64),

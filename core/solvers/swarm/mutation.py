@@ -55,12 +55,7 @@ class Mutation:
         trials = new_trials(self._bests, self._fitness[rows], rows, flips)
         yield from self._run.score(self._ledger, trials)
         kept = trials.valid | (not self._run.settings["feasible_mutation"])
-        better = np.flatnonzero(kept & (trials.fitness < trials.cutoffs))
-        better = better[np.argsort(trials.fitness[better], kind="stable")]
-        winners = better[np.unique(rows[better], return_index=True)[1]]
-        rows, flips = rows[winners], flips[winners]
-        self._bests[rows, flips >> 6] ^= np.int64(1) << (flips & 63)
-        self._fitness[rows] = trials.fitness[winners]
+        trials.keep_best(self._fitness, kept & (trials.fitness < trials.cutoffs))
 
 
 @kernel

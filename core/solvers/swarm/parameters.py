@@ -56,34 +56,34 @@ _WEIGHTS = {
         0,
     ),
 }
-WEIGHTS = (
-    *(
-        Parameter(
-            name,
-            label,
-            "float",
-            getattr(Weights(), field),
-            f"What the fitness adds for {what}.",
-            low,
-            high,
-            advanced=True,
-        )
-        for field, (name, label, what, low, high) in _WEIGHTS.items()
-    ),
+WEIGHTS = tuple(
     Parameter(
-        "wanted_boi",
-        "Wanted BOI (M)",
+        name,
+        label,
         "float",
-        Weights().wanted_boi,
-        "The BOI that the fitness aims for at every bus, without a contingency.",
-        high=100,
+        getattr(Weights(), field),
+        f"What the fitness adds for {what}.",
+        low,
+        high,
         advanced=True,
-    ),
+    )
+    for field, (name, label, what, low, high) in _WEIGHTS.items()
 )
-SHARED = (*WEIGHTS, *STOPPING, SEED, TIME_LIMIT)
+WANTED_BOI = Parameter(
+    "wanted_boi",
+    "Wanted BOI (M)",
+    "float",
+    Weights().wanted_boi,
+    "The BOI that the fitness aims for at every bus, without a contingency.",
+    high=100,
+    advanced=True,
+)
+ENDING = (*STOPPING, SEED, TIME_LIMIT)
+SHARED = (*WEIGHTS, WANTED_BOI, *ENDING)
 """All but ITERATIONS and POPULATION, whose defaults differ from method to method."""
 
 
 def weights_of(settings: Settings) -> Weights:
-    chosen = {field: float(settings[name]) for field, (name, *_) in _WEIGHTS.items()}
-    return Weights(**chosen, wanted_boi=float(settings["wanted_boi"]))
+    """The weights that the settings name, and the usual ones for the rest."""
+    names = {field: name for field, (name, *_) in _WEIGHTS.items()} | {"wanted_boi": "wanted_boi"}
+    return Weights(**{field: settings[name] for field, name in names.items() if name in settings})

@@ -1,5 +1,6 @@
 """The binary particle swarm, with each of the thesis's changes as a parameter."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -7,12 +8,15 @@ from math import inf, sqrt
 
 import numpy as np
 
+from ...arrays import Floats
 from ..method import Method, Parameter, Settings
-from .flight import Motion, flock_at, fly, transfer_of
+from .flight import Motion, flock_at, fly
 from .loop import Generation, Run, Steps, search
 from .model import new_ledger, new_trials
 from .mutation import Mutation
 from .parameters import ITERATIONS, POPULATION, SHARED
+
+CLAMP = 6.0
 
 _CHOICES = (
     Parameter(
@@ -73,9 +77,14 @@ def particle_swarm(name: str, title: str, summary: str, **defaults: str | bool) 
     return Method(name, title, summary, parameters, partial(search, _steps))
 
 
+def inertia_at(settings: Settings, iteration: int) -> float:
+    """It falls from 0.9 to 0.4 over the run."""
+    return float(0.9 - 0.5 * iteration / settings["iterations"])
+
+
 def motion_at(settings: Settings, iteration: int) -> Motion:
     if settings["velocity"] == "inertia":
-        return Motion(0.9 - 0.5 * iteration / settings["iterations"], 2.0, 2.0, 6.0)
+        return Motion(inertia_at(settings, iteration), 2.0, 2.0, CLAMP)
     pull = 2.05
     phi = 2 * pull
     factor = 2 / abs(2 - phi - sqrt(phi**2 - 4 * phi))
@@ -83,20 +92,34 @@ def motion_at(settings: Settings, iteration: int) -> Motion:
 
 
 def _steps(run: Run) -> Steps:
+    settings = run.settings
+    return swarm(run, partial(motion_at, settings), settings["transfer"], settings["mutation"])
+
+
+def swarm(
+    run: Run, motion: Callable[[int], Motion], transfer: str, mutate: bool, ring_until: int = 0
+) -> Steps:
+    """Particles follow the swarm's best, or before iteration `ring_until` their neighbours'."""
     flock = flock_at(run.random_positions(), run.dimensions)
     positions, bests, fitness = flock.positions, flock.bests, flock.best_fitness
-    ledger, transfer = new_ledger(run.model, run.population), transfer_of(run.settings["transfer"])
-    mutation = Mutation(run, bests, fitness)
+    ledger, mutation = new_ledger(run.model, run.population), Mutation(run, bests, fitness)
     trials, leader = new_trials(positions, cutoffs=fitness), 0
     for iteration in count():
         if iteration:
-            guides = np.full(run.population, leader, np.int64)
-            fly(flock, guides, motion_at(run.settings, iteration), transfer, run.stream())
+            guides = ring(fitness) if iteration < ring_until else np.full(run.population, leader)
+            fly(flock, guides, motion(iteration), transfer == "V", run.stream())
         yield from run.score(ledger, trials)
         better = np.flatnonzero(trials.fitness < fitness)
         bests[better], fitness[better] = positions[better], trials.fitness[better]
-        if run.settings["mutation"]:
+        if mutate:
             yield from mutation()
         if fitness.min() < fitness[leader]:
             leader = int(fitness.argmin())
         yield Generation(positions, bests[leader], float(fitness[leader]))
+
+
+def ring(fitness: Floats) -> np.ndarray:
+    """For each particle, the fittest of itself and the two beside it in a circle."""
+    own = np.arange(len(fitness))
+    circle = np.stack([own, own - 1, own + 1]) % len(fitness)
+    return np.asarray(circle[fitness[circle].argmin(axis=0), own])
