@@ -4,6 +4,11 @@ import { commit, get, put, same, watch } from "./study.js";
 
 let controls = new Map();
 
+/** Dash adds buttons after the study has changed, so they are looked at when they come. */
+export function watchForButtons(panel) {
+  new MutationObserver(showBlocks).observe(panel, { childList: true });
+}
+
 export function controlsChanged(inputs, triggered) {
   const touched = triggered.map(({ prop_id }) => prop_id).join();
   const before = controls;
@@ -18,13 +23,15 @@ export function controlsChanged(inputs, triggered) {
 }
 
 function holds(condition) {
+  if (condition.includes(" ")) return condition.split(" ").every(holds);
   if (condition.startsWith("!")) return !holds(condition.slice(1));
   if (condition.endsWith("?")) return get(condition.slice(0, -1)) != null;
   const [path, choices] = condition.split("=");
   return choices ? choices.split("|").includes(String(get(path))) : Boolean(get(path));
 }
 
-export function showBlocks() {
+function showBlocks() {
+  for (const button of document.querySelectorAll("[data-on]")) button.ariaPressed = holds(button.dataset.on);
   for (const block of document.querySelectorAll("[data-when]")) {
     const shown = holds(block.dataset.when);
     const hadFocus = !shown && block.contains(document.activeElement);

@@ -1,13 +1,13 @@
 // Fills the convergence and diversity charts (dashboard/figures.py) from the run's points.
 
+import { judging, lens } from "./board.js";
 import { write } from "./page.js";
-import { judging } from "./plan.js";
-import { progress } from "./run.js";
+import { points as runPoints, runOnView } from "./run.js";
 import { config, same, study, track } from "./study.js";
 
 const titled = (text) => ({ ...config.figures.diversity.layout.xaxis.title, text });
 
-function fill(name, xs, series, titles, empty) {
+function fill(name, xs, series, titles, empty, marker) {
   const figure = structuredClone(config.figures[name]);
   for (const trace of figure.data) {
     const y = series[trace.meta];
@@ -18,6 +18,8 @@ function fill(name, xs, series, titles, empty) {
   for (const axis of ["xaxis", "yaxis", "yaxis2"].filter((axis) => figure.layout[axis])) {
     Object.assign(figure.layout[axis], { visible: shown }, titles[axis]);
   }
+  const at = Math.max(marker, 0.7);
+  if (marker != null) figure.layout.shapes = [{ type: "line", x0: at, x1: at, yref: "paper", y0: 0, y1: 1, line: { color: "#8792a5" } }];
   dash_clientside.set_props(name, { figure });
   write(`${name}-empty`, shown ? "" : empty);
 }
@@ -39,13 +41,13 @@ function provenBound() {
 
 track(
   () => {
-    const { run, grid } = study;
+    const { run } = study;
     if (run && provenBound() != null) run.bound = provenBound();
-    return [run?.token, run?.question.grid === grid && progress.points.length, run?.bound];
+    return [run?.token, runOnView() && runPoints.length, run?.bound, lens()?.iteration];
   },
-  ([, length, bound]) => {
-    const points = length ? progress.points : [];
-    const swarm = length > 0 && !config.methods[study.run.algorithm].proves;
+  ([, length, bound, replayed]) => {
+    const points = length ? runPoints : [];
+    const swarm = length > 0 && !study.run.proves;
     const column = (name) => points.map((point) => point[name]);
     // Most of a swarm's change comes in its first iterations, which a linear axis would hide.
     const xs = swarm ? points.map((point) => Math.max(point.iteration, 0.7)) : column("seconds");
@@ -58,8 +60,8 @@ track(
       diversity: column("diversity"),
     };
     const yaxis = countAxis([...column("cost"), ...series.bound], judging.answer?.headline.cost);
-    const waiting = "Press Run to see it.";
-    fill("convergence", xs, series, { xaxis, yaxis, yaxis2: { visible: swarm } }, waiting);
-    fill("diversity", xs, series, { xaxis }, length ? "This method has no swarm." : waiting);
+    const waiting = "It appears when you run.";
+    fill("convergence", xs, series, { xaxis, yaxis, yaxis2: { visible: series.fitness.some((value) => value != null) } }, waiting, replayed);
+    fill("diversity", xs, series, { xaxis }, length ? "This method has no swarm." : waiting, replayed);
   },
 );

@@ -1,35 +1,80 @@
-// Opening a file, by the button or by dropping it on the page.
+// Opening files, by the button or by dropping them on the page.
 
+import { asked, judging, place } from "./board.js";
 import { redraw } from "./grid.js";
-import { actions, make, perform, unsay, write } from "./page.js";
-import { judging } from "./plan.js";
-import { hooks, plainError, post } from "./server.js";
-import { config, desk, mirror, study } from "./study.js";
+import { actions, make, perform, say, unsay, write } from "./page.js";
+import { ask, hooks, plainError, post } from "./server.js";
+import { judgeAndKeep } from "./sets.js";
+import { adopt, adoptMethod, config, desk, mirror, question, study, tidy } from "./study.js";
 
-/** Kept while the page is open, to send again if the server forgets them. */
-const opened = new Map();
-const chooser = make("input", { type: "file", hidden: true });
+/** For each grid opened on this page, how to make the server hold it again if it forgets. */
+const recipes = new Map();
+const chooser = make("input", { type: "file", multiple: true, hidden: true });
 
-const send = (file) => post(`open?${new URLSearchParams({ name: file.name })}`, file);
+function send(files) {
+  const fields = files.flatMap((file) => [["name", file.name], ["size", file.size]]);
+  return post(`open?${new URLSearchParams([["grid", study.grid], ...fields])}`, new Blob(files));
+}
+
+function showGrid({ grid, title }, recipe) {
+  recipes.set(grid, recipe);
+  desk(grid).title = title;
+  study.grid = grid;
+  redraw();
+  judging.again();
+}
+
+/** A study that is open already keeps the work done on it since. */
+async function takeStudy({ question: saved, algorithm, settings, sets, shown, rollout, moved, asked, budget, stages }) {
+  if (desk().made) return say("This study is open already, with your work on it since.", "openFiles", "news");
+  adopt(saved);
+  if (algorithm in config.methods) adoptMethod(algorithm, settings);
+  const form = { budget: budget ?? "", stages };
+  Object.assign(desk(), { moved, asked, form, rollout: rollout && { ...rollout, question: tidy(rollout.question) } });
+  for (const set of sets) await judgeAndKeep({ ...set, question: tidy(set.question) });
+  place(shown, { question: question() });
+}
+
+async function takeSets(sets) {
+  for (const { rules, ...set } of sets) {
+    const origin = { ...set, question: rules ? tidy({ ...question(), rules }) : question() };
+    await judgeAndKeep(origin);
+    if (set.pmus === sets.at(-1).pmus) place(set.pmus, { question: origin.question });
+  }
+}
 
 Object.assign(actions, {
   chooseFile: () => chooser.click(),
-  async openFile(file) {
-    if (file.size > config.maxBytes) {
-      throw plainError(`Cannot read ${file.name}. It is larger than the limit of ${config.maxBytes >> 20} MB.`);
+  async openFiles(files) {
+    if (files.reduce((bytes, file) => bytes + file.size, 0) > config.maxBytes) {
+      throw plainError(`Cannot read ${files[0].name}. It is larger than the limit of ${config.maxBytes >> 20} MB.`);
     }
     write("busy", "Reading the file…");
-    const { grid, title } = await send(file).finally(() => write("busy", ""));
-    unsay("openFile");
-    opened.set(grid, file);
-    desk(grid).title = title;
-    study.grid = grid;
-    redraw();
-    judging.again();
+    const opened = await send(files).finally(() => write("busy", ""));
+    unsay("openFiles");
+    if (study.view === "learn" && study.mode === "lessons") study.view = "plan";
+    if (opened.kind === "placements") return takeSets(opened.sets);
+    if (opened.kind === "sites") {
+      const { pmu_cost, substation_cost } = desk().constraints;
+      actions.constrain({ ...opened.constraints, pmu_cost, substation_cost });
+      return say(`The sites are now those of ${files[0].name}.`, "openFiles", "news");
+    }
+    showGrid(opened, () => send(files));
+    return opened.work ? takeStudy(opened.work) : actions.about();
+  },
+  about: () => dash_clientside.set_props("about-grid", { data: { grid: asked().grid, at: Date.now() } }),
+  closeAbout: () => dash_clientside.set_props("about", { opened: false }),
+  async keepAbove() {
+    const cut = { grid: asked().grid, kv: desk().form?.kv };
+    actions.closeAbout();
+    if (typeof cut.kv !== "number") throw plainError("Fill in the lowest voltage to keep first.");
+    const recipe = () => ask("above", cut);
+    showGrid(await recipe(), recipe);
+    actions.about();
   },
 });
 
-hooks.regain = async (grid) => opened.has(grid) && Boolean(await send(opened.get(grid)));
+hooks.regain = async (grid) => recipes.has(grid) && Boolean(await recipes.get(grid)());
 
 mirror({ bind: "grid", is: "value" }, "data", () => {
   const files = Object.entries(study.desks).filter(([, work]) => work.title);
@@ -42,8 +87,7 @@ mirror({ bind: "grid", is: "value" }, "data", () => {
 
 document.body.append(chooser);
 chooser.addEventListener("change", () => {
-  const [file] = chooser.files;
-  if (file) perform("openFile", file);
+  if (chooser.files.length) perform("openFiles", [...chooser.files]);
   chooser.value = "";
 });
 
@@ -59,5 +103,5 @@ addEventListener("drop", (event) => {
   if (!carriesFiles(event)) return;
   event.preventDefault();
   dropping(false);
-  perform("openFile", event.dataTransfer.files[0]);
+  perform("openFiles", [...event.dataTransfer.files]);
 });

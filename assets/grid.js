@@ -1,25 +1,26 @@
 // Draws a grid in Cytoscape and paints pictures on it (core/drawing/picture.py).
 // Elements are numbered, never named after buses, so no bus id reaches a selector.
 
-import { actions, byId, make, mounted, say, unsay, write } from "./page.js";
+import { actions, byId, make, mounted, say, slider, unsay, write } from "./page.js";
 import { ask } from "./server.js";
-import { commit, config, desk, live, track } from "./study.js";
+import { commit, config, desk, live, track, watch } from "./study.js";
 
 const LARGE = 1000;
 const scenes = new Map();
 
-/** What is on the screen: `nodes` and `links` are indexed as the scene's buses and corridors. */
+/** What is on the screen. `nodes` and `links` are indexed as the scene's buses and corridors. */
 export const drawn = { grid: null, scene: null, picture: null, nodes: [], links: [], cursor: -1 };
 let wanted = null;
 let drawing = false;
 let userMoved = false;
+let framed = [];
 
 export const ready = mounted(() => byId("grid")?._cyreg?.cy).then((cy) => {
   // dash-cytoscape reports every one of these to Dash, which a large grid cannot afford.
   cy.off("tap tapstart mouseover mouseout select unselect add remove dragfree resize viewport");
   cy.on("dragpan scrollzoom pinchzoom", () => (userMoved = true));
   cy.on("dragfree", "node", ({ target }) => {
-    desk(drawn.grid).moved[target.data("at")] = [target.position("x"), target.position("y")];
+    if (drawn.scene.xy) desk(drawn.grid).moved[target.data("at")] = [target.position("x"), target.position("y")];
     commit();
   });
   new ResizeObserver(() => {
@@ -29,7 +30,7 @@ export const ready = mounted(() => byId("grid")?._cyreg?.cy).then((cy) => {
   return (drawn.cy = cy);
 });
 
-export function sceneOf(grid) {
+function sceneOf(grid) {
   if (!scenes.has(grid)) {
     const request = ask("scene", { grid });
     request.catch(() => scenes.delete(grid));
@@ -38,45 +39,62 @@ export function sceneOf(grid) {
   return scenes.get(grid);
 }
 
-export function fit() {
+function fit(buses = framed) {
   const { cy, nodes } = drawn;
-  if (!cy?.width() || !nodes.length) return;
-  const box = { x1: Infinity, y1: Infinity, x2: -Infinity, y2: -Infinity };
-  nodes.forEach((node) => {
-    const { x, y } = node.position();
-    Object.assign(box, {
-      x1: Math.min(box.x1, x - 34), y1: Math.min(box.y1, y - 30),
-      x2: Math.max(box.x2, x + 34), y2: Math.max(box.y2, y + 34),
-    });
-  });
-  const most = Math.max(1.5, cy.height() / 260);
-  const zoom = Math.min(cy.width() / (box.x2 - box.x1), cy.height() / (box.y2 - box.y1), most);
-  const pan = { x: (cy.width() - zoom * (box.x1 + box.x2)) / 2, y: (cy.height() - zoom * (box.y1 + box.y2)) / 2 };
-  cy.viewport({ zoom, pan });
+  const chosen = buses.map((at) => nodes[at]).filter(Boolean);
+  const points = (chosen.length ? chosen : nodes.filter(Boolean)).map((node) => node.position());
+  if (!cy?.width() || !points.length) return;
+  const span = (axis) => points.reduce(([low, high], point) => [Math.min(low, point[axis] - 34), Math.max(high, point[axis] + 34)], [Infinity, -Infinity]);
+  const [[left, right], [top, bottom]] = [span("x"), span("y")];
+  const zoom = Math.min(cy.width() / (right - left), cy.height() / (bottom - top), Math.max(1.5, cy.height() / 190));
+  cy.viewport({ zoom, pan: { x: (cy.width() - zoom * (left + right)) / 2, y: (cy.height() - zoom * (top + bottom)) / 2 } });
   userMoved = false;
+}
+
+/** Fit these buses to the view from now on; with none, the whole grid. */
+export function frame(buses) {
+  framed = buses;
+  fit();
 }
 
 /** Bring a bus to the middle, close enough to read. */
 export function centreOn(at) {
+  if (!drawn.nodes[at]) return actions.centre(drawn.scene.ids[at]);
   drawn.cy.zoom(Math.max(drawn.cy.zoom(), 0.9));
   drawn.cy.center(drawn.nodes[at]);
   userMoved = true;
 }
 
+export function bringIntoView(at) {
+  const { cy, nodes, scene } = drawn;
+  if (!scene || at >= scene.ids.length) return;
+  const { x, y } = nodes[at]?.renderedPosition() ?? { x: -1 };
+  if (x < 0 || y < 0 || x > cy.width() || y > cy.height() || cy.zoom() < 0.25) centreOn(at);
+}
+
 function marksByElement(table = {}) {
   const found = [];
   for (const [mark, elements] of Object.entries(table)) {
-    for (const at of elements) found[at] = `${found[at] ?? ""} ${mark}`;
+    for (const at of elements) found[at] = `${found[at] ?? ""} ${mark}${mark in config.looks.badges ? " badged" : ""}`;
   }
   return found;
 }
 
+function badgeImage(classes) {
+  if (!classes.includes("badged")) return "none";
+  const { badges, badgeBox: box } = config.looks;
+  const parts = classes.split(" ").map((mark) => badges[mark] ?? "").join("");
+  const size = `width="${4 * box}" height="${4 * box}" viewBox="${-box / 2} ${-box / 2} ${box} ${box}"`;
+  return `data:image/svg+xml,${encodeURIComponent(`<svg xmlns="http://www.w3.org/2000/svg" ${size}>${parts}</svg>`)}`;
+}
+
 /** Classes for every bus and every corridor, as two functions of its number. */
-function classes(scene, picture, cursor) {
-  const longest = scene.longest ??= scene.ids.reduce((most, id) => Math.max(most, id.length), 0);
+function classes({ picture, cursor }) {
+  const { ids } = drawn.scene;
+  const longest = (drawn.scene.longest ??= ids.reduce((most, id) => Math.max(most, id.length), 0));
   const buses = marksByElement(picture?.buses);
   const corridors = marksByElement(picture?.corridors);
-  const label = (at) => (longest > 5 ? "outer-label" : scene.ids[at].length > 3 ? "small-label" : "");
+  const label = (at) => (longest > 5 ? "outer-label" : ids[at].length > 3 ? "small-label" : "");
   const plain = drawn.large ? "plain" : "";
   return [
     (at) => `${label(at)}${buses[at] ?? ""}${at === cursor ? " cursor" : ""}`,
@@ -84,23 +102,23 @@ function classes(scene, picture, cursor) {
   ];
 }
 
-function build(grid, scene, { picture, cursor }) {
-  const { cy } = drawn;
-  const { moved } = desk(grid);
-  Object.assign(drawn, { grid, scene, nodes: [], links: [], large: scene.ids.length > LARGE });
-  const [busClasses, corridorClasses] = classes(scene, picture, cursor);
-  const nodes = scene.ids.map((label, at) => {
-    const [x, y] = moved[at] ?? scene.xy[at];
-    return { data: { id: `b${at}`, at, label }, position: { x, y }, classes: busClasses(at) };
+/** `xy` places the buses to draw: all of them, or a neighbourhood. */
+function build(xy, state) {
+  const { cy, scene } = drawn;
+  const placed = Object.entries(xy);
+  Object.assign(drawn, { nodes: [], links: [], large: placed.length > LARGE });
+  const [busClasses, corridorClasses] = classes(state);
+  const definitions = placed.map(([key, [x, y]]) => {
+    const at = Number(key);
+    const own = busClasses(at);
+    return { data: { id: `b${at}`, at, label: scene.ids[at], badges: badgeImage(own) }, position: { x, y }, classes: own };
   });
-  const links = scene.edges.map(([a, b], at) => ({
-    data: { id: `c${at}`, at, source: `b${a}`, target: `b${b}` },
-    classes: corridorClasses(at),
-  }));
+  scene.edges.forEach(([a, b], at) => {
+    if (xy[a] && xy[b]) definitions.push({ data: { id: `c${at}`, at, source: `b${a}`, target: `b${b}` }, classes: corridorClasses(at) });
+  });
   cy.renderer().textureOnViewport = drawn.large; // Pan a bitmap instead of redrawing.
   cy.batch(() => {
     cy.elements().remove();
-    const definitions = [...nodes, ...links];
     cy.add(definitions).forEach((element, k) => {
       (element.isNode() ? drawn.nodes : drawn.links)[element.data("at")] = element;
       element.scratch().classes = definitions[k].classes;
@@ -109,17 +127,19 @@ function build(grid, scene, { picture, cursor }) {
   fit();
 }
 
-function paint({ picture, cursor }) {
-  const [busClasses, corridorClasses] = classes(drawn.scene, picture, cursor);
+function paint(state) {
+  const [busClasses, corridorClasses] = classes(state);
   const restyle = (classesOf) => (element, at) => {
     const now = classesOf(at);
-    if (element.scratch().classes !== now) element.classes((element.scratch().classes = now));
+    if (element.scratch().classes === now) return;
+    if (now.includes("badged")) element.data("badges", badgeImage(now));
+    element.classes((element.scratch().classes = now));
   };
   drawn.cy.batch(() => {
     drawn.nodes.forEach(restyle(busClasses));
     drawn.links.forEach(restyle(corridorClasses));
   });
-  Object.assign(drawn, { picture, cursor });
+  Object.assign(drawn, state);
 }
 
 function position(scene, bus) {
@@ -129,25 +149,34 @@ function position(scene, bus) {
 
 /** Show a grid with a picture on it, and a cursor on one bus. The newest request wins. */
 export function show(grid, picture, bus) {
-  if (wanted?.grid === grid && wanted.picture === picture && wanted.bus === bus) return;
-  wanted = { grid, picture, bus };
+  const request = { grid, picture, bus, around: desk(grid).around };
+  if (wanted && Object.keys(request).every((key) => wanted[key] === request[key])) return;
+  wanted = request;
   if (!drawing) draw();
+}
+
+async function drawOnce(request) {
+  const { grid, around } = request;
+  const anew = grid !== drawn.grid || around !== drawn.around;
+  if (grid !== drawn.grid) write("busy", "Drawing the grid…");
+  const scene = await sceneOf(grid);
+  const part = anew && !scene.xy && (await ask("neighbourhood", { grid, ...neighbourhood(grid, scene) }));
+  unsay("scene");
+  if (grid !== wanted.grid) return;
+  const state = { picture: wanted.picture, cursor: position(scene, wanted.bus) };
+  if (anew) {
+    Object.assign(drawn, { grid, scene, around, cut: part?.cut });
+    build(part ? part.xy : { ...scene.xy, ...desk(grid).moved }, state);
+  }
+  paint(state);
 }
 
 async function draw() {
   drawing = true;
   await ready;
   for (let done; done !== wanted; ) {
-    done = wanted;
     try {
-      if (done.grid !== drawn.grid) write("busy", "Drawing the grid…");
-      const scene = await sceneOf(done.grid);
-      unsay("scene");
-      if (done.grid !== wanted.grid) continue;
-      done = wanted;
-      const state = { picture: done.picture, cursor: position(scene, done.bus) };
-      if (done.grid !== drawn.grid) build(done.grid, scene, state);
-      paint(state);
+      await drawOnce((done = wanted));
     } catch (error) {
       if (!error.plain) throw error;
       say(error.message, "scene");
@@ -162,8 +191,25 @@ async function draw() {
 
 /** Draw again from the start, as after a failure. */
 export function redraw() {
-  wanted = null;
+  wanted = { grid: wanted?.grid };
 }
+
+const neighbourhood = (grid, scene) => desk(grid).around ?? { centre: scene.ids[0], depth: 5 };
+const depthSlider = slider("depth-slider", "Depth of the neighbourhood", (depth) => ["moveAround", { depth }]);
+
+Object.assign(actions, {
+  fit: () => fit([]),
+  moveAround: (change) => (desk(drawn.grid).around = { ...neighbourhood(drawn.grid, drawn.scene), ...change }),
+  centre: (bus = wanted.bus) => actions.moveAround({ centre: bus }),
+});
+
+watch(() => {
+  live.partial = Boolean(drawn.scene && !drawn.scene.xy);
+  if (!live.partial) return;
+  const { centre, depth } = neighbourhood(drawn.grid, drawn.scene);
+  write("around", `Too large to draw whole: ${drawn.cut ? "the nearest" : "the"} ${drawn.cy.nodes().length} buses within ${depth} of bus ${centre}`);
+  depthSlider({ min: 1, max: 20, value: depth });
+});
 
 track(
   () => live.theme,
@@ -180,5 +226,3 @@ track(
     byId("legend").replaceChildren(...entries);
   },
 );
-
-actions.fit = fit;

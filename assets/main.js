@@ -1,32 +1,56 @@
-// The entry point. dashboard/app.py forwards three Dash callbacks to the exports here.
+// The entry point. dashboard/app.py forwards Dash's callbacks to the exports here.
 
 import "./theme.js";
-import "./plan.js";
+import "./tools.js";
+import "./stage.js";
 import "./pointer.js";
 import "./files.js";
+import "./exports.js";
 import "./curves.js";
+import "./inquiries.js";
+import "./compare.js";
+import "./lessons.js";
+import "./player.js";
 import { ready } from "./grid.js";
-import { perform, say, sleep, unsay } from "./page.js";
+import { linked } from "./links.js";
+import { perform, performId, say, sleep, unsay } from "./page.js";
+import { hooks, noteBoot } from "./server.js";
 import { commit, restore } from "./study.js";
 
 export { controlsChanged } from "./controls.js";
 
-async function reportCompiling() {
-  for (let status; status !== "ok"; await sleep(700)) {
-    ({ status } = await (await fetch("health")).json());
-    if (status === "compiling") say("Compiling the solvers. This happens once after installing, and takes about a minute.", "warm");
+const HEARTBEAT_MS = 5000;
+const COMPILING = "Compiling the solvers. This happens once after installing, and takes up to a minute.";
+
+/** Tells of compiling, and notices a restart of the server even while nobody clicks. */
+async function listen() {
+  for (;;) {
+    const response = await fetch("health").catch(() => null);
+    const status = response?.ok ? (await response.json()).status : "away";
+    noteBoot(response?.headers.get("X-Pmuplace-Boot"));
+    if (status === "compiling") say(COMPILING, "warm", "news");
+    else unsay("warm");
+    await sleep(["ok", "away"].includes(status) ? HEARTBEAT_MS : 600);
   }
-  unsay("warm");
 }
+
+hooks.restarted = () => say("The server has restarted. Your rules and placements are kept; runs that were going have ended.", "restart", "news");
 
 export async function boot([{ value: served }]) {
   await ready;
   const returning = restore(served);
+  noteBoot(served.boot);
+  if (linked()) perform("followLink");
+  else if (!returning) perform("openSolved");
+  if (returning) ["resume", "resumeJobs"].forEach((action) => perform(action));
   commit();
-  perform(returning ? "resume" : "openSolved");
-  reportCompiling();
+  listen();
 }
 
 export function actionSent([{ value }]) {
   if (value) perform(value[0], ...value[1]);
+}
+
+export function pointClicked(_, [trigger]) {
+  if (trigger?.value) performId(trigger.value.points[0].customdata);
 }

@@ -1,6 +1,6 @@
 // Small ways into the page. Users' text only ever goes in through `textContent`.
 
-import { commit } from "./study.js";
+import { commit, put } from "./study.js";
 
 export const byId = (id) => document.getElementById(id);
 export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -27,9 +27,10 @@ export async function mounted(find) {
 
 let topic;
 
-/** Show a message over the grid. With no text, take it down. */
-export function say(text = "", about = null) {
+/** Show a message over the grid: a fault, or news. With no text, take it down. */
+export function say(text = "", about = null, tone = "fault") {
   topic = about;
+  byId("message").parentNode.dataset.tone = tone;
   write("message", text);
 }
 
@@ -39,10 +40,11 @@ export function unsay(about) {
 }
 
 /** What buttons (`data-do`) and callbacks (`act`) can ask for. */
-export const actions = { say };
+export const actions = { say, set: put };
 
 export async function perform(name, ...values) {
   try {
+    if (name !== "say") unsay(name);
     const outcome = actions[name](...values);
     commit();
     await outcome;
@@ -54,10 +56,45 @@ export async function perform(name, ...values) {
   }
 }
 
+/** Run an action that is spelt `name/number`, as the rows of tables and the points of charts are. */
+export function performId(id) {
+  const [name, number] = id.split("/");
+  if (Object.hasOwn(actions, name)) perform(name, Number(number));
+}
+
+function activateRow({ target }) {
+  const cell = target.closest(".ag-cell:not([col-id=ag-Grid-SelectionColumn])");
+  if (cell) performId(cell.closest("[row-id]").getAttribute("row-id"));
+}
+
+function closeMenus(except) {
+  for (const menu of document.querySelectorAll(".menu[open]")) menu.open = menu === except;
+}
+
 document.addEventListener("click", (event) => {
   const button = event.target.closest("[data-do]");
+  closeMenus(button ? null : event.target.closest(".menu"));
   if (button) perform(button.dataset.do, ...JSON.parse(button.dataset.with));
+  else activateRow(event);
 });
+
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Enter") activateRow(event);
+  if (event.key === "Escape") closeMenus();
+});
+
+/**
+ * A slider in a slot. `moved(value)` names the action to run. The result shows it at
+ * {min, max, value}, or hides it.
+ */
+export function slider(slot, label, moved) {
+  const input = make("input", { type: "range", ariaLabel: label, oninput: () => perform(...moved(input.valueAsNumber)) });
+  return (range) => {
+    if (!input.isConnected) byId(slot).append(input);
+    input.hidden = !range;
+    if (range) Object.assign(input, { min: range.min, max: range.max }, input.matches(":active") ? {} : { value: range.value });
+  };
+}
 
 /** True if a key press is meant for a field, not for the page. */
 export const typing = (event) => event.target.closest("input, textarea, select, [role=slider]");

@@ -1,6 +1,6 @@
 // Ways to reach a bus: hover, click, the arrow keys and the search box.
 
-import { centreOn, drawn, ready } from "./grid.js";
+import { bringIntoView, centreOn, drawn, ready } from "./grid.js";
 import { byId, make, perform, say, unsay, write } from "./page.js";
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -8,13 +8,13 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 function labels(table, at) {
   const { legend } = drawn.picture;
   const marks = Object.keys(table).filter((mark) => legend[mark] && table[mark].includes(at));
-  return marks.filter((mark) => !mark.startsWith("shade")).map((mark) => legend[mark]);
+  return marks.filter((mark) => !mark.startsWith("shade") || !Object.keys(drawn.picture.figures).length).map((mark) => legend[mark]);
 }
 
 function aboutBus(at) {
   const { scene, picture } = drawn;
   const joined = scene.edges.filter((ends) => ends.includes(at)).map(([a, b]) => scene.ids[a + b - at]);
-  const figures = Object.entries(picture?.figures ?? {}).map(([title, values]) => `${title} ${values[at]}`);
+  const figures = Object.entries(picture?.figures ?? {}).filter(([, values]) => values[at] !== "").map(([title, values]) => `${title} ${values[at]}`);
   return [
     `Bus ${scene.ids[at]}`,
     [scene.names?.[at], scene.kv?.[at] && `${+scene.kv[at].toFixed(3)} kV`].filter(Boolean).join(" · "),
@@ -64,8 +64,7 @@ function onGridKey(event) {
   const zoom = { "+": 1.3, "=": 1.3, "-": 1 / 1.3 }[event.key];
   if (event.key in ARROWS) {
     const at = nodes[cursor] ? towards(cursor, ARROWS[event.key]) : nodes.findIndex(Boolean);
-    const { x, y } = nodes[at].renderedPosition();
-    if (x < 0 || y < 0 || x > cy.width() || y > cy.height()) centreOn(at);
+    bringIntoView(at);
     choose(at);
   } else if ((event.key === "Enter" || event.key === " ") && cursor >= 0) {
     perform("tapBus", scene.ids[cursor]);
@@ -99,6 +98,7 @@ ready.then((cy) => {
   cy.on("tap", ({ target }) => {
     if (target === cy) perform("select", null);
     else if (target.isNode()) perform("tapBus", drawn.scene.ids[target.data("at")]);
+    else perform("tapCorridor", target.data("at"));
   });
   byId("canvas").addEventListener("mouseleave", hideTip);
   byId("canvas").addEventListener("keydown", onGridKey);

@@ -1,101 +1,103 @@
-// Starts a run and follows it by cursor, with one request in flight.
+// Starts a run, follows it by cursor, and replays it afterwards.
 
-import { actions, byId, say, sleep, unsay, write } from "./page.js";
-import { checkpoint } from "./plan.js";
+import { asked, board, boardName, checkpoint, lens, look, settle } from "./board.js";
+import { drop, follow, showProgress, stop, waitingWords } from "./following.js";
 import { drawn } from "./grid.js";
+import { actions, slider, unsay } from "./page.js";
 import { ask } from "./server.js";
 import { judgeAndKeep } from "./sets.js";
-import { commit, desk, live, question, settings, study, watch } from "./study.js";
+import { commit, config, desk, live, question, settings, study, watch } from "./study.js";
 
-/** The run that `study.run` names: its points so far, and the last word on it. */
-export const progress = { points: [], state: null };
-
-const ENDED = ["done", "stopped", "failed"];
-let wake = () => {};
+/** The points of `study.run` so far. */
+export let points = [];
 
 /** A large grid repaints slowly, so it is asked about less often. */
-function interval() {
-  const buses = drawn.nodes.length;
-  return buses > 5000 ? 1000 : buses > 1000 ? 500 : 200;
-}
+const interval = () => (drawn.nodes.length > 5000 ? 1000 : drawn.nodes.length > 1000 ? 500 : 200);
 
-function status() {
-  const { state, place, points, notes = [] } = progress;
+export const runOnView = () => study.run?.board === boardName() && study.run.question.grid === asked().grid;
+
+function status(run) {
   const last = points.at(-1);
   const seconds = last && `${last.seconds.toFixed(last.seconds < 1 ? 2 : 1)} s`;
-  const reached = last?.fitness == null ? `after ${seconds}` : `at iteration ${last.iteration.toLocaleString("en")}`;
+  const reached = run.proves ? `after ${seconds}` : `at iteration ${last?.iteration.toLocaleString("en")}`;
   const words = {
-    queued: place > 1 ? `Waiting: number ${place} in the queue.` : "Waiting: next in the queue.",
-    starting: "Starting a worker…",
-    compiling: "Compiling the solver. This happens once after installing.",
     running: last ? `Running, ${reached}.` : "Running…",
     stopped: last ? `Stopped ${reached}. The best so far is kept.` : "Stopped.",
     failed: "The run failed.",
-    done: progress.status === "optimal" ? `Proven optimal in ${seconds}.` : `Finished in ${seconds}.`,
+    done: run.status === "optimal" ? `Proven optimal in ${seconds}.` : `Finished in ${seconds}.`,
   };
-  return [words[state], ...(progress.status === "infeasible" ? [] : notes)].join(" ").trim();
+  const notes = run.status === "infeasible" ? [] : (run.notes ?? []);
+  return [waitingWords(run) ?? words[run.state], ...notes].join(" ").trim();
 }
 
-/** Follow `study.run` to its end. After a reload this also fetches the curves again. */
-export async function follow() {
-  const run = study.run;
+/** After a reload this also fetches the curves again. */
+async function followRun() {
+  const { run } = study;
   const { token, question, algorithm, settings } = run;
   const origin = { question, algorithm, settings };
-  Object.assign(progress, { points: [], state: null, notes: [], status: null, done: 0 });
-  while (study.run === run && !ENDED.includes(progress.state)) {
-    try {
-      const pace = run.live && !run.opening ? study.pace : "full";
-      const poll = { token, pace, cursor: progress.points.length, stop: Boolean(run.stop) };
-      const { points, pmus, ...news } = await ask("follow", poll);
-      if (study.run !== run) return;
-      unsay("follow");
-      Object.assign(progress, news, { points: progress.points.concat(points) });
-      if (pmus && run.live) {
-        run.pmus = pmus;
-        Object.assign(desk(question.grid), { pmus, origin, edited: false });
-      }
-    } catch (error) {
-      if (!error.plain) throw error;
-      if (!error.offline) Object.assign(progress, { state: run.live ? "failed" : null, error: error.message });
-      if (!error.offline && !run.live) study.run = null;
-      if (error.offline) say(error.message, "follow");
-      if (error.offline && run.stop) progress.state = "stopped";
-    }
-    commit();
-    if (ENDED.includes(progress.state)) break;
-    await Promise.race([sleep(progress.points.length ? interval() : 80), new Promise((done) => (wake = done))]);
+  const wanted = () => study.run === run;
+  points = [];
+  async function poll() {
+    const pace = run.live && !run.opening ? study.pace : "full";
+    const reply = await ask("follow", { token, pace, cursor: points.length, stop: Boolean(run.stop) });
+    if (!wanted()) return;
+    const { points: more, pmus, ...news } = reply;
+    points = points.concat(more);
+    Object.assign(run, news);
+    if (pmus && run.live) settle(board(run.board, question.grid), { pmus: (run.pmus = pmus), origin });
   }
-  if (study.run !== run || !run.live) return;
-  run.live = false;
-  unsay("run");
-  if (progress.state === "failed") say(`${progress.error} Your placements are kept.`, "run");
-  if (run.pmus) await judgeAndKeep({ ...origin, pmus: run.pmus });
+  const fresh = await follow(run, { wanted, poll, interval });
+  if (run.gone && wanted()) study.run = null;
+  if (!fresh) return;
+  if (run.state !== "failed") unsay("run");
+  if (run.pmus && run.board === "plan") await judgeAndKeep({ ...origin, pmus: run.pmus });
+  if (run.pmus && algorithm === "merge") look({ merges: true, caption: "Each ZIB was merged along a highlighted corridor" });
 }
 
-async function start(route, more) {
+async function start(route, order, more) {
   if (study.run?.live || live.ordering) return;
-  const order = { question: question(), algorithm: study.algorithm, settings: settings() };
+  const where = { board: more?.opening ? "plan" : boardName(), proves: config.methods[order.algorithm].proves };
   live.ordering = true;
   const { token } = await ask(route, order).finally(() => (live.ordering = false));
+  if (more?.opening && desk(order.question.grid).pmus.length) return; // The user got there first.
   unsay("run");
   if (!more?.opening) checkpoint();
-  study.run = { ...order, token, live: true, ...more };
+  study.run = { ...order, ...where, token, live: true, ...more };
   commit();
-  await follow();
+  await followRun();
 }
 
+const planOrder = () => ({ question: question(), algorithm: study.algorithm, settings: settings() });
+
 Object.assign(actions, {
-  run: () => start("run"),
-  openSolved: () => start("opening", { opening: true }),
-  resume: () => study.run && follow(),
-  stop() {
-    study.run.stop = true;
-    wake();
+  run() {
+    desk().asked = "placement";
+    drop("answer");
+    return start("run", planOrder());
+  },
+  runLesson: () => start("run", { question: study.lesson.question, ...study.lesson.order }),
+  openSolved: () => start("opening", planOrder(), { opening: true }),
+  resume: () => study.run && followRun(),
+  stop: () => stop(study.run),
+  async replay(index) {
+    live.replay = index;
+    const { pmus } = await ask("frame", { token: study.run.token, cursor: index });
+    const { iteration } = points[index];
+    if (live.replay === index) look({ pmus, iteration, caption: `The best placement at iteration ${iteration.toLocaleString("en")}` });
   },
 });
 
+// The slider runs over the logarithm of the iteration, as the charts do.
+const NOTCHES = 100;
+const replaySlider = slider("replay-slider", "Replay the run", (notch) => {
+  const wanted = Math.max(points.at(-1).iteration, 1) ** (notch / NOTCHES);
+  live.notch = notch;
+  return ["replay", Math.max(points.findLastIndex((point) => point.iteration <= wanted + 1e-6), 0)];
+});
+
 watch(() => {
-  const here = study.run?.live || study.run?.question.grid === study.grid;
-  write("run-status", here ? status() : "");
-  byId("run-progress").value = !here ? 0 : progress.state === "done" ? 1 : (progress.done ?? 0);
+  const run = study.run?.live || runOnView() ? study.run : null;
+  showProgress("run", run, run ? status(run) : "");
+  live.replayable = Boolean(run && !run.live && !run.proves && points.length > 1);
+  replaySlider({ min: 0, max: NOTCHES, value: lens()?.iteration === undefined ? NOTCHES : live.notch });
 });

@@ -11,8 +11,9 @@ export const hooks = { regain: async () => false, restarted() {} };
 let boot;
 
 export function noteBoot(id) {
-  if (boot && id && id !== boot) hooks.restarted();
+  const restarted = boot && id && id !== boot;
   boot = id ?? boot;
+  if (restarted) hooks.restarted();
 }
 
 export async function post(route, body) {
@@ -32,8 +33,8 @@ export async function post(route, body) {
   }
   noteBoot(response.headers.get("X-Pmuplace-Boot"));
   if (!response.ok) {
-    const why = response.status < 500 ? (await response.text()).slice(0, 300) : "Its log has the cause.";
-    throw plainError(`The server refused the request (${response.status}). ${why}`);
+    const why = { 403: await response.text(), 413: "It is too large." }[response.status] ?? "The server's log has the cause.";
+    throw plainError(`The request failed. ${why} Your work is kept in this tab.`);
   }
   if (response.headers.has("Content-Disposition")) return response;
   const reply = await response.json();

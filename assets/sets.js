@@ -1,8 +1,8 @@
 // The table of distinct placements.
 
-import { actions, mounted, byId, perform } from "./page.js";
+import { actions, byId, mounted } from "./page.js";
 import { ask, download, plainError } from "./server.js";
-import { desk, mirror, question, same, study } from "./study.js";
+import { config, desk, mirror, question, same, study } from "./study.js";
 
 const table = mounted(() => byId("sets")?.querySelector(".ag-root") && dash_ag_grid.getApi("sets"));
 
@@ -13,7 +13,7 @@ const find = ({ question, pmus }) =>
 export function keep(entry, row) {
   const work = desk(entry.question.grid);
   if (!entry.pmus.length || find(entry)) return;
-  work.sets.push({ ...entry, id: `${entry.question.grid}/${++work.made}`, label: work.made, row });
+  work.sets.push({ ...entry, id: `showSet/${++work.made}/${entry.question.grid}`, number: work.made, label: entry.label ?? work.made, row });
 }
 
 export async function judgeAndKeep({ question, pmus, ...origin }) {
@@ -28,7 +28,7 @@ export function refreshRow(entry, row) {
 }
 
 function source({ algorithm, settings }) {
-  if (!algorithm) return "hand";
+  if (!algorithm || algorithm === "manual") return "hand";
   return settings?.seed == null ? algorithm : `${algorithm}, seed ${settings.seed}`;
 }
 
@@ -42,9 +42,20 @@ export async function ticked() {
 }
 
 Object.assign(actions, {
-  showSet(id) {
-    const { pmus, question, algorithm, settings } = desk().sets.find((set) => set.id === id);
-    actions.place(pmus, { question, algorithm, settings });
+  showSet(number) {
+    const { pmus, question, algorithm, settings } = desk().sets.find((set) => set.number === number);
+    actions.place(pmus, { question, algorithm, settings: algorithm in config.methods ? settings : null });
+  },
+  async difference() {
+    const pair = await ticked();
+    if (pair.length !== 2) throw plainError("Tick exactly two placements to see them side by side.");
+    const figures = ({ label, row }) => `Set ${label}: ${row.count} PMUs, ${row.cost === row.count ? "" : `cost ${row.cost}, `}SORI ${row.sori}`;
+    actions.look({
+      pmus: pair[0].pmus,
+      against: pair[1].pmus,
+      labels: pair.map(({ label }) => `Only in set ${label}`),
+      caption: `${pair.map(figures).join(". ")}.`,
+    });
   },
   keep() {
     const { pmus, origin } = desk();
@@ -63,7 +74,7 @@ Object.assign(actions, {
       const shown = { question: question(), pmus: desk().pmus };
       sets = [find(shown) ?? { ...shown, label: "shown" }];
     }
-    await download(`export/${kind}`, { sets: sets.map(kept) });
+    await download(`export/${kind}`, { question: question(), sets: sets.map(kept) });
   },
 });
 
@@ -73,15 +84,9 @@ mirror("sets", "rowData", () => {
   return sets.toReversed().map((set) => ({
     ...set.row,
     id: set.id,
-    label: set.label,
+    label: Number(set.label) || set.label,
     source: source(set),
     buses: set.pmus.slice(0, 120).map(([bus]) => bus).join(", ") + (set.pmus.length > 120 ? "…" : ""),
     shown: set === shown,
   }));
-});
-
-table.then((api) => {
-  const showRow = ({ data, column }) => column.getColDef().field && perform("showSet", data.id);
-  api.addEventListener("cellClicked", showRow);
-  api.addEventListener("cellKeyDown", (cell) => cell.event.key === "Enter" && showRow(cell));
 });

@@ -5,7 +5,19 @@ const KEY = "pmuplace-study-1";
 
 /** What the server said at load. */
 export const config = {};
-export const study = { settings: {}, desks: {}, seed: 1, pace: "watch", run: null };
+export const study = {
+  view: "plan",
+  mode: "lessons",
+  tool: "place",
+  sheets: { plan: "placements", compare: "results" },
+  settings: {},
+  seed: 1,
+  pace: "watch",
+  compare: { methods: ["memetic", "mbpso", "bpso"], variants: [] },
+  desks: {},
+  run: null,
+  jobs: {},
+};
 /** What is not worth saving. */
 export const live = {};
 /** Paths that are worked out instead of stored: {path: {get, set}}. */
@@ -23,20 +35,31 @@ export function desk(grid = study.grid) {
   return (study.desks[grid] ??= { pmus: [], origin: null, sets: [], made: 0, constraints: {}, moved: {} });
 }
 
-/** The grid and the controls, less those that have no effect as things stand. */
-export function question() {
-  const { zib, zib_rule, radial, channels, contingency, skip_radial_outages } = study.rules;
-  const rules = {
-    zib,
-    zib_rule: zib ? zib_rule : null,
-    zib_buses: zib ? (desk().zibText ?? null) : null,
-    radial,
-    channels: channels === "" ? null : channels,
-    contingency,
-    skip_radial_outages: contingency.includes("line") && skip_radial_outages,
+const empty = (value) => value == null || value === "" || (typeof value === "object" && !Object.keys(value).length);
+const USUAL_COSTS = { pmu_cost: 1, substation_cost: 0 };
+
+/** A question in the one form that equal questions share: without what has no effect. */
+export function tidy({ grid, rules, constraints }) {
+  const { zib, zib_rule, zib_buses, radial, channels, contingency, skip_radial_outages } = rules;
+  const given = Object.entries(constraints).filter(([name, value]) => !empty(value) && value !== USUAL_COSTS[name]);
+  return {
+    grid,
+    rules: {
+      zib,
+      zib_rule: zib ? zib_rule : null,
+      zib_buses: zib ? (zib_buses ?? null) : null,
+      radial,
+      channels: channels === "" ? null : channels,
+      contingency,
+      skip_radial_outages: contingency.includes("line") && skip_radial_outages,
+    },
+    constraints: structuredClone(Object.fromEntries(given.sort(([a], [b]) => a.localeCompare(b)))),
   };
-  return { grid: study.grid, rules, constraints: structuredClone(desk().constraints) };
 }
+
+/** The grid and the controls. */
+export const question = () =>
+  tidy({ grid: study.grid, rules: { ...study.rules, zib_buses: desk().zibText }, constraints: desk().constraints });
 
 /** Set the controls to a question. */
 export function adopt({ grid, rules, constraints }) {
@@ -45,6 +68,11 @@ export function adopt({ grid, rules, constraints }) {
   study.rules = { ...config.start.rules, ...rest, zib_rule: zib_rule ?? study.rules.zib_rule };
   if (rules.zib) desk().zibText = zib_buses ?? undefined;
   desk().constraints = structuredClone(constraints ?? {});
+}
+
+export function adoptMethod(algorithm, settings) {
+  Object.assign(study, { algorithm, seed: settings.seed ?? study.seed });
+  study.settings[algorithm] = { ...settings };
 }
 
 /** The parameters of a method as the form has them. */

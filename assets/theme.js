@@ -1,7 +1,7 @@
-// Light and dark. The system's choice holds until the user makes one.
+// Light and dark, where the system's choice holds until the user makes one, and presentation mode.
 
-import { actions } from "./page.js";
-import { live, mirror } from "./study.js";
+import { actions, perform } from "./page.js";
+import { live, mirror, study, watch } from "./study.js";
 
 const KEY = "pmuplace-theme";
 
@@ -10,3 +10,8 @@ live.theme = localStorage.getItem(KEY) ?? (matchMedia("(prefers-color-scheme: da
 actions.switchTheme = () => localStorage.setItem(KEY, (live.theme = live.theme === "dark" ? "light" : "dark"));
 
 mirror("theme", "forceColorScheme", () => live.theme);
+
+actions.present = () => (study.presenting = !study.presenting);
+
+watch(() => document.documentElement.classList.toggle("presenting", Boolean(study.presenting)));
+document.addEventListener("keydown", ({ key }) => key === "Escape" && study.presenting && perform("present"));

@@ -1,4 +1,4 @@
-"""Lists of buses as people type them."""
+"""Lists of buses, and of budgets, as people type them."""
 
 import csv
 import re
@@ -32,3 +32,11 @@ def bus_text(buses: Iterable[str]) -> str:
     return ", ".join(
         '"' + bus.replace('"', '""') + '"' if re.search(r'[",]', bus) else bus for bus in buses
     )
+
+
+def amounts(text: str) -> list[float]:
+    """'3, 3, 4' as numbers."""
+    words = re.findall(r"[^\s,;]+", text)
+    if bad := [word for word in words if not re.fullmatch(r"\d{1,12}(\.\d*)?|\.\d+", word)]:
+        raise InputError(f"A budget is a number of 0 or more, not {bad[0]!r}.")
+    return [float(word) for word in words]

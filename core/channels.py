@@ -46,3 +46,9 @@ def sketch_of(problem: Problem, placement: Placement) -> Sketch:
     """The short form of a placement: with no channel limit, the corridors go without saying."""
     limited = problem.rules.channels is not None
     return [(bus, ends if limited else None) for bus, ends in placement.pmus]
+
+
+def with_existing(problem: Problem, sketch: Sketch) -> Sketch:
+    """PMUs that are already in the field belong to every placement, named or not."""
+    missing = problem.existing & ~problem.grid.mask(bus for bus, _ in sketch)
+    return [*sketch, *((bus, None) for bus in problem.grid.ids(missing))]

@@ -73,9 +73,12 @@ class Problem:
         new = np.maximum(hosted - self.existing, 0)
         total = float(new @ self.cost)
         if each := self.constraints.substation_cost:
-            opened = np.setdiff1d(self.substation[new > 0], self.substation[self.existing])
-            total += each * len(opened)
+            total += each * self.opened(new)
         return round(total, 9)
+
+    def opened(self, new: Ints) -> int:
+        """How many substations get their first PMU with these new ones."""
+        return len(np.setdiff1d(self.substation[new > 0], self.substation[self.existing]))
 
     @cached_property
     def line_outages(self) -> Ints:

@@ -16,15 +16,29 @@ from ..core.errors import InputError
 from ..core.formats.reading import MAX_BYTES
 from ..core.rules import Rules
 from . import figures, scene
-from .guard import protect
-from .panels import curves, header, inspector, method, placements, rules, stage
+from .guard import Access, protect
+from .panels import (
+    about,
+    answer,
+    compare,
+    curves,
+    dock,
+    header,
+    inspector,
+    learn,
+    method,
+    planning,
+    rules,
+    sites,
+    stage,
+)
 from .routes import api
 from .routes.base import Reply
 from .services import OPENING_GRID, OPENING_METHOD, Services
-from .widgets import act, attributes
+from .widgets import act, attributes, when
 
 _ASSETS = Path(assets.__file__).parent
-_PANELS_WITH_CALLBACKS = (method, inspector)
+_PANELS_WITH_CALLBACKS = (about, answer, compare, dock, inspector, method, sites)
 _THEME = {
     "primaryColor": "blue",
     "primaryShade": {"light": 9, "dark": 8},
@@ -34,28 +48,57 @@ _THEME = {
 }
 
 
-def _layout() -> dmc.MantineProvider:
+def _left(held: Services) -> html.Aside:
+    sections = [
+        when("view=learn", learn.controls(held.lessons), className=""),
+        when("view=compare", compare.controls(), className=""),
+        when("!live/board=lesson", rules.layout(), className=""),
+        when("view=plan|compare", method.layout(), className=""),
+        when("view=plan", planning.layout(), className=""),
+    ]
+    bars = [when("view=plan", method.run_bar()), when("view=compare", compare.run_bar())]
+    return html.Aside(
+        [html.Div(sections, className="scroll"), *bars],
+        className="left",
+        **attributes(aria_label="Controls"),
+    )
+
+
+def _main() -> html.Main:
+    beside = [
+        when("live/board=lesson", learn.lesson_card(), className="through"),
+        when("live/board=challenge", learn.challenge_card(), className="through"),
+        when("live/side=curves", curves.layout(), className="through"),
+        when("live/side=answer", answer.layout(), className="through"),
+        when("live/inspecting", inspector.layout(), className="through"),
+    ]
+    return html.Main(
+        [
+            stage.layout(),
+            when("!view=compare", *beside, className="right"),
+            when("view=compare", compare.charts(), className="through"),
+            when("view=learn", learn.player(), className="through"),
+            dock.layout(),
+        ]
+    )
+
+
+def _layout(held: Services, access: Access) -> dmc.MantineProvider:
     config = {
         "start": {"grid": OPENING_GRID, "algorithm": OPENING_METHOD, "rules": Rules().model_dump()},
         "cases": cases.FAMILIES,
         "methods": method.catalogue(),
         "looks": scene.looks(),
         "figures": figures.blanks(),
+        "lessons": {name: len(lesson.pages) for name, lesson in held.lessons.items()},
+        "token": access.token,
+        "boot": held.boot,
         "maxBytes": MAX_BYTES,
     }
-    left = [html.Div([rules.layout(), method.layout()], className="scroll"), method.run_bar()]
-    body = [
-        html.Aside(left, className="left", **attributes(aria_label="Rules and method")),
-        html.Main(
-            [
-                stage.layout(),
-                html.Div([curves.layout(), inspector.layout()], className="right"),
-                html.Div(placements.layout(), className="dock card"),
-            ]
-        ),
-    ]
     stores = [dcc.Store("config", data=config), dcc.Store("action")]
-    page = html.Div([header.layout(), *body, *stores], className="page")
+    page = html.Div(
+        [header.layout(), _left(held), _main(), about.layout(), *stores], className="page"
+    )
     return dmc.MantineProvider(page, id="theme", theme=_THEME)
 
 
@@ -71,6 +114,7 @@ def _link_scripts(app: Dash) -> None:
 
     forward("boot", Input("config", "data"))
     forward("actionSent", Input("action", "data"))
+    forward("pointClicked", Input({"points": ALL}, "clickData"))
     controls = [Input({"bind": ALL, "is": prop}, prop) for prop in ("value", "checked")]
     # Dash says nothing when controls are added, so the forms that add them are inputs too.
     forward("controlsChanged", *controls, Input({"form": ALL}, "children"))
@@ -83,7 +127,7 @@ def _report(error: Exception) -> None:
     act("say", str(error))
 
 
-def create_app(held: Services) -> Dash:
+def create_app(held: Services, access: Access) -> Dash:
     mimetypes.add_type("text/javascript", ".js")  # The Windows registry may say otherwise.
     app = Dash(
         __name__,
@@ -95,16 +139,21 @@ def create_app(held: Services) -> Dash:
         suppress_callback_exceptions=True,
         add_log_handler=False,
         on_error=_report,
+        requests_pathname_prefix=access.prefix,
+        routes_pathname_prefix="/",
+        enable_mcp=False,
+        shared_storage=None,
     )
-    app.layout = _layout()
+    app.layout = _layout(held, access)
     _link_scripts(app)
     for panel in _PANELS_WITH_CALLBACKS:
         panel.register(app)
     server = app.server
     server.json.sort_keys = False
+    server.config["MAX_CONTENT_LENGTH"] = held.limits.request_bytes
     server.extensions["pmuplace"] = held
     server.register_blueprint(api)
-    protect(server)
+    protect(server, access)
 
     @server.get("/health")
     def health() -> Reply:

@@ -35,7 +35,7 @@ def line(name: str, colour: str, **style: Any) -> dict[str, Any]:
     return {"name": name, "mode": "lines", "x": [], "y": [], "line": look}
 
 
-def graph(name: str, figure: Figure | None = None) -> dcc.Graph:
+def graph(name: str | dict[str, str], figure: Figure | None = None) -> dcc.Graph:
     return dcc.Graph(
         id=name,
         figure=figure or chart([], {"visible": False}, {"visible": False}),
@@ -51,10 +51,12 @@ def key(label: str, colour: str, style: str = "") -> html.Span:
     return html.Span([html.Span(className=f"stroke {style}", style={"color": colour}), label])
 
 
-def chart_card(name: str, title: str, help: str, *keys: html.Span) -> html.Section:
+def chart_card(
+    name: str, title: str, help: str, *keys: html.Span, figure: Figure | None = None
+) -> html.Section:
     heading = [html.H2(title, title=help), html.Div(list(keys), className="hint")]
     plot = html.Div(
-        [graph(name), html.Div(id=f"{name}-empty", className="empty")], className="plot"
+        [graph(name, figure), html.Div(id=f"{name}-empty", className="empty")], className="plot"
     )
     return html.Section([html.Div(heading, className="row spread"), plot], className="card")
 

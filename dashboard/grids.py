@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import OrderedDict
+from collections.abc import Mapping
 
 from .. import cases
 from ..core.grid import Grid
@@ -11,8 +12,8 @@ from .limits import Limits
 
 
 class Grids:
-    def __init__(self, limits: Limits) -> None:
-        self._limits = limits
+    def __init__(self, limits: Limits, lessons: Mapping[str, Grid]) -> None:
+        self._limits, self._lessons = limits, lessons
         self._uploads: OrderedDict[tuple[str, str], tuple[Grid, float]] = OrderedDict()
         self._lock = threading.Lock()
         self._fetching = threading.Lock()
@@ -21,12 +22,14 @@ class Grids:
         return len(self._uploads)
 
     def get(self, owner: str, key: str) -> Grid:
-        """A key is a built-in name or that of an upload. It is never a path."""
+        """A key names a built-in case, a lesson's grid or an upload. It is never a path."""
         if key.startswith("pegase"):
             with self._fetching:  # The page asks twice at once, and pandapower takes seconds.
                 return cases.load(key)
         if key in cases.TITLES:
             return cases.load(key)
+        if key in self._lessons:
+            return self._lessons[key]
         with self._lock:
             if (owner, key) not in self._uploads:
                 raise GoneError(

@@ -2,8 +2,11 @@
 
 from typing import Any
 
-from ..core.errors import figure, listing, named, sentence
+import numpy as np
+
+from ..core.errors import counted, figure, listing, named, sentence
 from ..core.observability import Report
+from ..core.observability.derivation import Situation
 from ..core.problem import Problem
 from ..core.result import PROVEN, verdict
 from .jobs.proofs import Proof
@@ -33,7 +36,7 @@ def _reason(problem: Problem, report: Report, proof: Proof) -> str:
     if proof.infeasible:
         return " ".join(proof.notes)
     if not report.count:
-        return "Press Run, or click a bus to place one."
+        return "Click a bus to place one."
     if report.unobserved:
         return f"{sentence(named(report.unobserved, 6))}."
     if report.failures:
@@ -43,7 +46,22 @@ def _reason(problem: Problem, report: Report, proof: Proof) -> str:
     if proof.bound is None:
         return "Looking for the minimum." if proof.pending else "No bound was proven in time."
     least = figure(proof.bound.cost)
-    if problem.priced:
-        return f"No placement costs less than {least}."
     new = "new " * bool(problem.existing.any())
-    return f"No placement works with fewer than {least} {new}PMUs."
+    bound = f"costs less than {least}" if problem.priced else f"has under {least} {new}PMUs"
+    sori = f", or then SORI over {proof.sori:,}" if proof.sori else ""
+    return f"No valid placement {bound}{sori}."
+
+
+def outage_headline(situation: Situation, intact: Report) -> dict[str, Any]:
+    """The figures while some equipment is out of service."""
+    grid, observed = situation.problem.grid, situation.observed
+    lost = grid.ids(intact.observed & ~observed)
+    return {
+        "count": f"{len(situation.pmus):,}",
+        "observed": f"{int(observed.sum()):,} / {grid.size:,}",
+        "sori": f"{int(np.maximum(situation.seen, observed).sum()):,}",
+        "twice": f"{int((situation.seen > 1).sum()):,}",
+        "verdict": f"{counted(len(lost), 'bus')} lost" if lost else "No bus lost",
+        "tone": "bad" if lost else "good",
+        "reason": f"{sentence(named(lost, 6))}." if lost else "The placement survives this outage.",
+    }

@@ -15,7 +15,12 @@ class Limits:
     proof_seconds: float = 15
     """For the bound that verdicts are measured by."""
     active_jobs: int = 3
-    kept_jobs: int = 6
+    kept_jobs: int = 2
+    """Of each kind."""
+    jobs_in_all: int = 400
+    comparison_runs: int = 5000
+    request_bytes: int = 32 * 2**20
+    """For anything but an upload."""
     kept_grids: int = 8
     buses_in_memory: int = 2_000_000
     """Over everyone's uploads."""
@@ -26,6 +31,10 @@ class Limits:
     def settings(self, method: Method, given: Settings) -> dict[str, Any]:
         """The method's settings, refused past a limit, and always with a time limit."""
         settings = method.settings(given)
+        self.check(settings)
+        return settings | {"time_limit": settings["time_limit"] or self.run_seconds}
+
+    def check(self, settings: Settings) -> None:
         most = {
             "iterations": self.iterations,
             "population": self.population,
@@ -37,4 +46,3 @@ class Limits:
                     f"This server allows at most {limit:,g} for the {name.replace('_', ' ')}. "
                     "The command line has no such limit."
                 )
-        return settings | {"time_limit": settings["time_limit"] or self.run_seconds}

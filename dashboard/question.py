@@ -3,10 +3,13 @@
 import hashlib
 from typing import Any
 
-from ..core.bus_lists import bus_list
-from ..core.channels import fit
+from ..core.bus_lists import bus_list, bus_text
+from ..core.channels import fit, with_existing
+from ..core.formats.study import Pmus, Setting
 from ..core.grid import Grid
 from ..core.observability import Report, judge
+from ..core.observability.derivation import Situation
+from ..core.placement import Placement
 from ..core.problem import Problem
 from ..core.rules import Constraints, Rules, Value
 
@@ -16,6 +19,12 @@ class Question(Value):
     rules: dict[str, Any] = {}
     """As `Rules`, but the ZIB list is the text of its control and an empty control is ''."""
     constraints: dict[str, Any] = {}
+
+    @classmethod
+    def of(cls, grid: str, rules: Rules, constraints: Constraints | None = None) -> "Question":
+        zibs = None if rules.zib_buses is None else bus_text(rules.zib_buses)
+        given = constraints.model_dump(exclude_defaults=True) if constraints else {}
+        return cls(grid=grid, rules=rules.model_dump() | {"zib_buses": zibs}, constraints=given)
 
     def problem(self, grid: Grid) -> Problem:
         rules, constraints = _filled(self.rules), _filled(self.constraints)
@@ -38,10 +47,28 @@ class Shown(Value):
     """A placement under a question."""
 
     question: Question
-    pmus: list[tuple[str, list[str] | None]] = []
+    pmus: Pmus = []
+
+    def placement(self, problem: Problem) -> Placement:
+        return fit(problem, with_existing(problem, self.pmus))
 
     def report(self, problem: Problem) -> Report:
-        return judge(problem, fit(problem, self.pmus))
+        return judge(problem, self.placement(problem))
+
+
+class Examined(Shown):
+    """With some equipment out of service, and perhaps one bus in focus."""
+
+    failed: list[int] = []
+    """Places in the placement."""
+    opened: list[int] = []
+    """Places in the grid's corridors."""
+    bus: str | None = None
+
+    def situation(self, problem: Problem, placement: Placement) -> Situation:
+        failed = set(self.failed).intersection(range(len(placement)))
+        opened = {at for at in self.opened if 0 <= at < len(problem.grid.edges)}
+        return Situation(problem, placement, failed, opened)
 
 
 class Kept(Shown):
@@ -49,4 +76,4 @@ class Kept(Shown):
 
     label: str = ""
     algorithm: str = "manual"
-    settings: dict[str, str | float | int | bool | None] = {}
+    settings: dict[str, Setting] = {}

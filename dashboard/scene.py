@@ -1,29 +1,20 @@
 """What the browser needs to draw a grid. It is sent once; after that only pictures travel."""
 
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..core.arrays import Floats
 from ..core.bus_lists import bus_text
 from ..core.drawing import marks
-from ..core.drawing.layout import positions
+from ..core.drawing.layout import MOST_DRAWN, pixels
 from ..core.drawing.svg import swatch
-from ..core.grid import Grid
+from ..core.grid import Grid, corridors_of
 
-_pixels: WeakKeyDictionary[Grid, Floats] = WeakKeyDictionary()
-
-
-def pixels(grid: Grid) -> Floats:
-    """Screen positions, y downwards. A small grid gets more room between its buses."""
-    if grid not in _pixels:
-        unit = marks.UNIT * (1.5 if grid.size <= 30 else 1.15 if grid.size <= 60 else 1)
-        _pixels[grid] = (positions(grid) * [1.25 * unit, -unit]).round()
-    return _pixels[grid]
+MOST_AROUND = 1000
 
 
 def scene(grid: Grid) -> dict[str, Any]:
+    """A grid too large to draw has no `xy`; the browser asks for a `neighbourhood` instead."""
     return {
         "name": grid.name,
         "ids": grid.buses,
@@ -31,9 +22,30 @@ def scene(grid: Grid) -> dict[str, Any]:
         "kv": None if grid.kv is None else np.nan_to_num(grid.kv).tolist(),
         "aliases": grid.aliases,
         "edges": grid.edges.tolist(),
-        "xy": pixels(grid).tolist(),
+        "xy": pixels(grid).tolist() if grid.size <= MOST_DRAWN else None,
         "zibText": bus_text(grid.zibs),
-        "notes": grid.notes,
+    }
+
+
+def neighbourhood(grid: Grid, centre: int, depth: int) -> dict[str, Any]:
+    """The buses within `depth` corridors of one, nearest first, laid out by themselves."""
+    hops = {centre: 0}
+    queue = [centre]
+    for bus in queue:
+        if hops[bus] < depth and len(queue) <= MOST_AROUND:
+            new = [end for end in grid.neighbours(bus).tolist() if end not in hops]
+            hops |= dict.fromkeys(new, hops[bus] + 1)
+            queue += new
+    buses = queue[:MOST_AROUND]
+    number = np.full(grid.size, -1)
+    number[buses] = np.arange(len(buses))
+    ends, nothing = number[grid.edges], np.zeros(len(buses), bool)
+    part = Grid(
+        grid.name, grid.ids(buses), corridors_of(ends[ends.min(axis=1) >= 0]), nothing, nothing
+    )
+    return {
+        "xy": dict(zip(buses, pixels(part).tolist(), strict=True)),
+        "cut": len(queue) > len(buses),
     }
 
 
@@ -41,30 +53,29 @@ def looks() -> dict[str, Any]:
     """For each theme: Cytoscape's stylesheet, and the legend's symbols."""
     label = {"label": "data(label)", "font-size": 13, "font-weight": 600, "text-valign": "center"}
     label |= {"font-family": "Segoe UI, Arial, sans-serif", "min-zoomed-font-size": 4}
+    outside = {"text-valign": "bottom", "text-margin-y": 3, "color": "{ink}", "font-size": 11}
+    outside |= {"text-outline-color": "{paper}", "text-outline-width": 2}
+    outside |= {"text-wrap": "ellipsis", "text-max-width": 110}
+    badged = {"background-image": "data(badges)", "background-clip": "none", "bounds-expansion": 14}
+    badged |= {"background-width": marks.BADGE_BOX, "background-height": marks.BADGE_BOX}
     rules: list[tuple[str, marks.Look]] = [
         ("node", marks.BUS | label | {"underlay-shape": "ellipse"}),
         ("edge", marks.CORRIDOR | {"curve-style": "straight", "arrow-scale": 0.75}),
         *((f"node.{mark}", look) for mark, look in marks.BUS_MARKS.items()),
         *((f"edge.{mark}", look) for mark, look in marks.CORRIDOR_MARKS.items()),
         ("node.small-label", {"font-size": 10.5}),
-        (
-            "node.outer-label",
-            {"text-valign": "bottom", "text-margin-y": 3, "color": "{ink}", "font-size": 11}
-            | {"text-outline-color": "{paper}", "text-outline-width": 2}
-            | {"text-wrap": "ellipsis", "text-max-width": 110},
-        ),
+        ("node.outer-label", outside),
+        ("node.badged", badged | {"background-image-containment": "over"}),
         ("edge.plain", {"curve-style": "haystack", "haystack-radius": 0}),
-        (
-            "node.cursor",
-            marks.CURSOR,
-        ),
+        ("node.cursor", marks.CURSOR),
     ]
+    every = (*marks.BUS_MARKS, *marks.BADGES, *marks.CORRIDOR_MARKS)
     return {
         theme: {
             "stylesheet": [
                 {"selector": s, "style": marks.themed(look, theme)} for s, look in rules
             ],
-            "swatches": {m: swatch(m, theme) for m in (*marks.BUS_MARKS, *marks.CORRIDOR_MARKS)},
+            "swatches": {mark: swatch(mark, theme) for mark in every},
         }
         for theme in marks.THEMES
-    }
+    } | {"badges": marks.BADGES, "badgeBox": marks.BADGE_BOX}

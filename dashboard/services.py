@@ -3,36 +3,47 @@
 import logging
 import secrets
 import threading
+from pathlib import Path
 
 from flask import current_app, g
 from numba.core import event
 
 from .. import cases
 from ..core.problem import Problem
+from ..core.studies.executors import DaskExecutor, Executor, LocalExecutor
 from ..core.workers.pool import Pool
 from ..core.workers.worker import OnCompile
 from .grids import Grids
 from .jobs import tasks
 from .jobs.ledger import Ledger
 from .jobs.proofs import Proof, Proofs
+from .lesson import load_lessons, own_grids
 from .limits import Limits
 from .question import Question
 
 log = logging.getLogger("pmuplace")
-OPENING_GRID, OPENING_METHOD = "ieee14", "mbpso"
+OPENING_GRID, OPENING_METHOD = "ieee14", "memetic"
 _SWEEP_SECONDS = 2
 
 
 class Services:
-    def __init__(self, workers: int | None, limits: Limits) -> None:
+    def __init__(
+        self,
+        workers: int | None,
+        limits: Limits,
+        lessons: Path | None = None,
+        scheduler: str | None = None,
+    ) -> None:
         self.limits = limits
+        self.lessons = load_lessons(lessons)
         self.boot = secrets.token_hex(8)
         """Differs after a restart, which is how an open page learns of one."""
-        self.grids = Grids(limits)
+        self.grids = Grids(limits, own_grids(self.lessons))
         self.ledger = Ledger(limits)
         # A run stops itself at its time limit; the margin is for compiling.
         self.pool = Pool(workers, limits.run_seconds + 300, tasks.warm_up)
         self.proofs = Proofs(limits.proof_seconds)
+        self.executor: Executor = DaskExecutor(scheduler) if scheduler else LocalExecutor(self.pool)
         self.compiling = False
         self.warm = threading.Event()
         self.opening: list[tasks.Point] = []
@@ -44,6 +55,7 @@ class Services:
 
     def close(self) -> None:
         self._closed.set()
+        self.executor.close()
         self.pool.close()
         self.proofs.pool.close()
 
@@ -84,5 +96,6 @@ def problem_of(question: Question) -> Problem:
     return question.problem(services().grids.get(owner(), question.grid))
 
 
-def proof_of(question: Question, problem: Problem) -> Proof:
-    return services().proofs.get(owner(), question.key(problem), problem)
+def proof_of(question: Question, problem: Problem, seek: bool = True) -> Proof:
+    proofs, key = services().proofs, question.key(problem)
+    return proofs.get(owner(), key, problem) if seek else proofs.known(key)

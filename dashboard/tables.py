@@ -1,4 +1,7 @@
-"""Sortable tables. AG Grid writes every cell as text."""
+"""Sortable tables. AG Grid writes every cell as text.
+
+A row whose id is `action/number` runs that action when it is clicked or Enter is pressed on it.
+"""
 
 from typing import Any
 

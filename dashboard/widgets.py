@@ -1,7 +1,8 @@
 """Controls that the scripts in assets/ understand.
 
 A `bound` control edits the study at its path. A `button` runs the script's action of that name.
-A `when` block is shown while its condition holds: a path, or `path=one|other`, or `!` either.
+A `when` block is shown while its condition holds: `path`, `path?` (it is set) or `path=one|other`,
+each perhaps with `!` before it, and with spaces between those that must all hold.
 """
 
 import json
@@ -53,7 +54,7 @@ def hint(text: str) -> html.P:
 def button(
     label: str, action: str, *arguments: object, kind: str = "", icon: str = "", **more: Any
 ) -> html.Button:
-    """`kind` is a style: primary, danger, quiet, or icon, which shows the icon alone."""
+    """`kind` is a style: primary, strong, danger, quiet, entry, or icon for the icon alone."""
     picture = [html.Span(className=f"icon icon-{icon}")] if icon else []
     if kind == "icon":
         more |= {"title": label, "aria_label": label}
@@ -62,6 +63,38 @@ def button(
         type="button",
         className=f"button {kind}".strip().replace(" icon", " square"),
         **attributes(data_do=action, data_with=json.dumps(arguments), **more),
+    )
+
+
+def choices(path: str, label: str, labels: Mapping[str, str], kind: str = "pills") -> html.Div:
+    """Buttons of which one is pressed: the one whose value the path holds."""
+    buttons = [
+        button(text, "set", path, value, kind="choice", data_on=f"{path}={value}")
+        for value, text in labels.items()
+    ]
+    return html.Div(buttons, className=kind, role="group", **attributes(aria_label=label))
+
+
+def menu(label: str, icon: str, *items: Any) -> html.Details:
+    summary = html.Summary([html.Span(className=f"icon icon-{icon}"), label], className="button")
+    return html.Details([summary, html.Div(list(items), className="card")], className="menu")
+
+
+def line(path: str, label: str, help: str | None, empty: str = "") -> dmc.TextInput:
+    return dmc.TextInput(
+        id=bound(path), label=label, description=help, value="", placeholder=empty, **_FIELD
+    )
+
+
+def several(path: str, label: str, help: str, labels: Mapping[str, str]) -> dmc.MultiSelect:
+    return dmc.MultiSelect(
+        id=bound(path),
+        label=label,
+        description=help,
+        data=options(labels),
+        value=[],
+        maxDropdownHeight=360,
+        **_FIELD,
     )
 
 
@@ -91,7 +124,7 @@ def select(
 
 
 def number(
-    path: str, label: str, help: str, value: Any = None, empty: str = "", whole: bool = True
+    path: str, label: str, help: str | None, value: Any = None, empty: str = "", whole: bool = True
 ) -> dmc.NumberInput:
     """The server checks the range, so a bad value gets a message, not a silent change."""
     return dmc.NumberInput(
@@ -120,14 +153,7 @@ def text(path: str, label: str, help: str, empty: str = "") -> dmc.Textarea:
     )
 
 
-def segments(
-    path: str, label: str, labels: Mapping[str, str], value: str | None = None
-) -> dmc.SegmentedControl:
-    return dmc.SegmentedControl(
-        id=bound(path),
-        data=options(labels),
-        value=value or next(iter(labels)),
-        size="xs",
-        transitionDuration=0,
-        **attributes(aria_label=label),
-    )
+def progress(name: str) -> list[Any]:
+    """A bar and a line of status, which assets/following.js fills in."""
+    bar = html.Progress(id=f"{name}-progress", max="1", **attributes(aria_label="Progress"))
+    return [bar, slot(f"{name}-status", "hint")]

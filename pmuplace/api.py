@@ -5,6 +5,7 @@ from collections.abc import Generator, Iterable
 from pathlib import Path
 
 from . import cases
+from .core.channels import with_existing
 from .core.errors import InputError, listing
 from .core.formats.reading import read_path
 from .core.grid import BusId, Grid
@@ -75,7 +76,7 @@ def check(
         (str(pmu[0]), [str(end) for end in pmu[1]]) if isinstance(pmu, tuple) else (str(pmu), None)
         for pmu in (pmus.pmus if isinstance(pmus, Placement) else pmus)
     ]
-    return judge(problem, choose_corridors(problem, sketch))
+    return judge(problem, choose_corridors(problem, with_existing(problem, sketch)))
 
 
 def explain(

@@ -6,6 +6,7 @@ distances: near neighbours and the pivots.
 """
 
 from itertools import pairwise
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
@@ -15,10 +16,14 @@ from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, kernel
 from ..grid import Grid
+from .marks import UNIT
 
+MOST_DRAWN = 12_000
+"""A browser cannot usefully draw more buses at once."""
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _FULL_STRESS = 500
 """Up to this many buses every bus is a pivot."""
+_pixels: WeakKeyDictionary[Grid, Floats] = WeakKeyDictionary()
 
 
 def positions(grid: Grid) -> Floats:
@@ -47,6 +52,14 @@ def positions(grid: Grid) -> Floats:
         )
     _pack(xy, pieces)
     return xy
+
+
+def pixels(grid: Grid) -> Floats:
+    """Screen positions, y downwards. A small grid gets more room between its buses."""
+    if grid not in _pixels:
+        unit = UNIT * (1.5 if grid.size <= 30 else 1.15 if grid.size <= 60 else 1)
+        _pixels[grid] = (positions(grid) * [1.25 * unit, -unit]).round()
+    return _pixels[grid]
 
 
 def _typical_length(edges: Ints, xy: Floats) -> float:

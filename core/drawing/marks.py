@@ -62,16 +62,41 @@ BUS_MARKS: dict[str, Look] = {
     "shade2": _fill("#63c3c2", "#14213d"),
     "shade3": _fill("#2273ae", "#ffffff"),
     "shade4": _fill("#3b3591", "#ffffff"),
+    "known": _fill("#a9dcdb", "#14213d"),
     "inferred": _outline("{ink}", 2, "dashed"),
     "unobserved": _fill("{paper}", "{alarm}") | _outline("{alarm}", 5, "double"),
     "pmu": {"shape": "round-rectangle"} | _size(32) | _outline("{ring}", 4.5),
+    "existing": _size(34) | _outline("{ring}", 8, "double"),
     "zib": {"shape": "diamond"} | _size(39),
     "fragile": _halo("{alarm}", 0.3),
+    "used": _halo("#22b8cf", 0.5),
+    "learned": _fill("#ffd43b", "#14213d") | _size(42) | _halo("#fab005", 0.4, 6),
 }
+
+
+def _badge(x: int, y: int, colour: str, path: str) -> str:
+    return (
+        f'<g transform="translate({x} {y})" stroke="#fff"><circle r="8" fill="{colour}"/>'
+        f'<path d="{path}" fill="none" stroke-width="2.2" stroke-linecap="round"/></g>'
+    )
+
+
+BADGE_BOX = 56
+BADGES = {
+    "forbidden": _badge(-16, -16, "#c62828", "M-4 0h8"),
+    "critical": _badge(16, -16, "#7048e8", "M0-4v4M0 4v.1"),
+    "injection": _badge(-16, 16, "#0b7285", "M-3.5 3v-6l3.5 4 3.5-4v6"),
+    "added": _badge(16, 16, "#1b7f3b", "M-4 0h8M0-4v8"),
+    "removed": _badge(16, 16, "#c62828", "M-3-3l6 6M3-3l-6 6"),
+}
+"""Marks drawn at a corner of a bus, as SVG about its centre, so that several fit at once."""
 CURSOR: Look = _halo("#339af0", 0.4, 11)
 CORRIDOR: Look = _line("{faint}", 1.5)
 CORRIDOR_MARKS: dict[str, Look] = {
     "measured": _line("{ink}", 3.5),
+    "flow": _line("#15aabf", 4.5, "dotted"),
+    "active": _line("{accent}", 6),
+    "opened": _line("{alarm}", 3.5, "dashed"),
     "outward": {"target-arrow-shape": "triangle", "target-arrow-color": "{ink}"},
     "inward": {"source-arrow-shape": "triangle", "source-arrow-color": "{ink}"},
 }

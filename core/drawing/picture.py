@@ -50,10 +50,15 @@ def marks_by_element(table: dict[str, list[int]]) -> dict[int, list[str]]:
 
 
 def add_equipment(picture: Picture, problem: Problem, placement: Placement) -> None:
-    """The PMUs, what they measure, and the ZIBs."""
+    """The PMUs and what they measure, the ZIBs, the meters and the constraints on sites."""
     grid, wiring = problem.grid, wire(problem, placement)
     picture.mark("pmu", wiring.hosted(grid) > 0, "PMU", always=True)
     picture.mark("zib", problem.zib, "ZIB")
+    picture.mark("existing", problem.existing & (wiring.hosted(grid) > 0), "Existing PMU")
+    picture.mark("forbidden", problem.forbidden & ~grid.star, "Forbidden")
+    picture.mark("critical", problem.min_boi > 0, "Critical")
+    picture.mark("injection", grid.mask(problem.constraints.injection_meters), "Injection meter")
+    picture.trace("flow", np.unique(grid.arc_corridor[problem.metered]), "Flow meter")
     along = grid.arc_corridor[wiring.arcs]
     outward = grid.near[wiring.arcs] < grid.far[wiring.arcs]
     picture.trace("measured", np.unique(along), "Measured", always=True)

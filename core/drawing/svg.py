@@ -1,6 +1,14 @@
-"""Marks as SVG."""
+"""Marks, and whole pictures, as SVG."""
 
-from .marks import BUS, BUS_MARKS, CORRIDOR, CORRIDOR_MARKS, Look, combined
+import re
+from html import escape
+
+import numpy as np
+
+from ..arrays import Floats
+from ..grid import Grid
+from .marks import BADGES, BUS, BUS_MARKS, CORRIDOR, CORRIDOR_MARKS, THEMES, Look, combined
+from .picture import Picture, marks_by_element
 
 _DASHES = {"dashed": "5 3", "dotted": "2 3"}
 _POLYGONS = {"diamond": ((0, -1), (1, 0), (0, 1), (-1, 0))}
@@ -52,5 +60,72 @@ def swatch(mark: str, theme: str) -> str:
     if mark in CORRIDOR_MARKS:
         marks = [mark, "outward"] if mark == "measured" else [mark]
         return corridor_symbol(combined(CORRIDOR, CORRIDOR_MARKS, marks, theme), -22, 20)
-    plain = combined(BUS, BUS_MARKS, [], theme)
-    return bus_symbol(combined(BUS, BUS_MARKS, [mark], theme), 0, 0, plain["background-color"])
+    if mark in BADGES:
+        return '<g transform="scale(2)">' + re.sub(r"translate\(.*?\)", "", BADGES[mark]) + "</g>"
+    return bus_symbol(combined(BUS, BUS_MARKS, [mark], theme), 0, 0, THEMES[theme]["paper"])
+
+
+def _text(words: str, x: float, y: float, size: float, colour: str, anchor: str = "middle") -> str:
+    safe = escape(re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", words))
+    style = f'font-size="{size:g}" fill="{colour}" text-anchor="{anchor}"'
+    return f'<text x="{x:.1f}" y="{y + 0.35 * size:.1f}" {style}>{safe}</text>'
+
+
+def _elements(grid: Grid, picture: Picture, xy: Floats) -> list[str]:
+    """Corridors, then buses. A bus at NaN is left out."""
+    colours, points = THEMES["light"], (xy @ [1, 1j]).tolist()
+    shown, outside = np.isfinite(xy[:, 0]), max(map(len, grid.buses)) > 5
+    on_bus, on_corridor = marks_by_element(picture.buses), marks_by_element(picture.corridors)
+    looks = {
+        at: combined(BUS, BUS_MARKS, on_bus[at], "light") for at in np.flatnonzero(shown).tolist()
+    }
+    parts = []
+    for at, (a, b) in enumerate(grid.edges.tolist()):
+        if a in looks and b in looks and points[a] != points[b]:
+            along = (points[b] - points[a]) / abs(points[b] - points[a])
+            rims = (
+                points[end] + sign * along * (looks[end]["width"] / 2 + 3)
+                for end, sign in ((a, 1), (b, -1))
+            )
+            parts.append(
+                corridor_symbol(combined(CORRIDOR, CORRIDOR_MARKS, on_corridor[at], "light"), *rims)
+            )
+    for at, look in looks.items():
+        x, y, bus = points[at].real, points[at].imag, grid.buses[at]
+        parts.append(bus_symbol(look, x, y, colours["paper"]))
+        if outside:
+            parts.append(_text(bus, x, y + look["width"] / 2 + 11, 11, colours["ink"]))
+        else:
+            parts.append(_text(bus, x, y, 13 if len(bus) <= 3 else 10.5, look["color"]))
+        if badges := "".join(BADGES.get(mark, "") for mark in on_bus[at]):
+            parts.append(f'<g transform="translate({x:.1f} {y:.1f})">{badges}</g>')
+    return parts
+
+
+def render(grid: Grid, picture: Picture, xy: Floats, caption: str) -> str:
+    """A picture on white paper, 1,200 wide, with its caption above and its legend below."""
+    ink, width, margin = THEMES["light"]["ink"], 1200, 24
+    low, high = np.nanmin(xy, axis=0) - 45, np.nanmax(xy, axis=0) + 45
+    height = float(np.clip((high - low)[1] * min(width / (high - low)[0], 1.7), 200, 900))
+    box = " ".join(f"{value:.0f}" for value in (*low, *(high - low)))
+    parts = [
+        _text(caption, margin, 28, 18, ink, "start"),
+        f'<svg y="48" width="{width}" height="{height:.0f}" viewBox="{box}">',
+        *_elements(grid, picture, xy),
+        "</svg>",
+    ]
+    x, y = float(margin), height + 76
+    for mark, label in picture.legend.items():
+        room = 52 + 8.6 * len(label)
+        x, y = (float(margin), y + 32) if x + room > width else (x, y)
+        parts.append(
+            f'<g transform="translate({x + 14:.0f} {y:.0f}) scale(.6)">{swatch(mark, "light")}</g>'
+        )
+        parts.append(_text(label, x + 34, y, 15, ink, "start"))
+        x += room
+    size = f'width="{width}" height="{y + 28:.0f}" viewBox="0 0 {width} {y + 28:.0f}"'
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" {size} role="img" font-weight="600" '
+        f'font-family="Segoe UI, Arial, sans-serif"><rect width="100%" height="100%" fill="#fff"/>'
+        f"{''.join(parts)}</svg>"
+    )

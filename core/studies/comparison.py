@@ -43,6 +43,10 @@ class Comparison:
     def finished(self) -> int:
         return len(self._trials)
 
+    @property
+    def done(self) -> float:
+        return self.finished / self.size
+
     def orders(self) -> list[Order]:
         """Seed by seed, so that a comparison that is cut short is still a fair one."""
         return [Order(variant, seed) for seed in self.seeds for variant in self.variants]

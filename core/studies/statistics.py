@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import figure
 from ..formats.cells import Row
 from ..grid import Grid
 from ..result import TOLERANCE
@@ -135,3 +136,10 @@ def cells(one: Summary) -> list[str]:
         *(share(one.reached_minimum), share(one.reached_optimum)),
         *(number(one.seconds, ".2f"), number(one.evaluations or None, ",.0f")),
     ]
+
+
+def proven(comparison: Comparison) -> str:
+    if comparison.minimum is None:
+        return "No minimum is proven."
+    sori = f", with SORI {comparison.best_sori}" if comparison.best_sori else ""
+    return f"The proven minimum is {figure(comparison.minimum)}{sori}."

@@ -16,12 +16,16 @@ class Job:
     owner: str
     task: Task
     arguments: tuple[Any, ...]
-    proves: str | None = None
-    """The key of the question whose bound it proves, if it does."""
+    about: Any = None
+    """For whoever reads its events."""
+    keeps_all: bool = True
+    """False where each event supersedes the last."""
     token: str = field(default_factory=lambda: secrets.token_urlsafe(18))
     state: State = "queued"
     error: str = ""
     events: list[Any] = field(default_factory=list)
+    news: int = 0
+    """How many times events have come."""
     started: float | None = None
     """When its first event came."""
     touched: float = field(default_factory=time.monotonic)
@@ -36,7 +40,8 @@ class Job:
                 return
             if events:
                 self.started = self.started or time.monotonic()
-                self.events.extend(events)
+                self.events = self.events + events if self.keeps_all else events[-1:]
+                self.news += 1
             self.state, self.error = state, error
             if state in ("done", "stopped", "failed"):
                 self.arguments = ()

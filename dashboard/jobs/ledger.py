@@ -6,10 +6,10 @@ import time
 
 from ...core.errors import InputError
 from ...core.workers.job import Job
+from ...core.workers.worker import Task
 from ..limits import Limits
 
 log = logging.getLogger("pmuplace.jobs")
-_MOST_JOBS = 400
 
 
 class GoneError(InputError):
@@ -33,14 +33,19 @@ class Ledger:
                     f"You have {self._limits.active_jobs} runs going, which is this server's "
                     "limit. Stop one, or wait for it."
                 )
-            self._trim(own, self._limits.kept_jobs - 1)
-            self._trim(list(self._jobs.values()), _MOST_JOBS - 1)
+            self._trim(
+                [other for other in own if other.task is job.task], self._limits.kept_jobs - 1
+            )
+            self._trim(list(self._jobs.values()), self._limits.jobs_in_all - 1)
+            if len(self._jobs) >= self._limits.jobs_in_all:
+                raise InputError("The server's queue is full. Try again in a minute.")
             self._jobs[job.token] = job
         return job
 
-    def get(self, owner: str, token: str) -> Job:
+    def get(self, owner: str, token: str, *tasks: Task) -> Job:
+        """One of this owner's jobs, which must be of one of these kinds."""
         job = self._jobs.get(token)
-        if job is None or job.owner != owner:
+        if job is None or job.owner != owner or job.task not in tasks:
             raise GoneError("The server no longer has this run.")
         job.touched = time.monotonic()
         return job

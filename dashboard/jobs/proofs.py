@@ -17,11 +17,14 @@ class Proof(NamedTuple):
     infeasible: bool = False
     notes: tuple[str, ...] = ()
     pending: bool = False
+    sori: int = 0
+    """The highest at the lowest cost, once a run has proven it."""
 
     @classmethod
-    def of(cls, point: tasks.Point, pending: bool = False) -> "Proof":
+    def of(cls, point: tasks.Point, pending: bool = False, with_sori: bool = False) -> "Proof":
         infeasible = point.status is Status.INFEASIBLE
-        return cls(point.bound, infeasible, point.notes if infeasible else (), pending)
+        sori = point.sori if with_sori and point.status is Status.OPTIMAL else 0
+        return cls(point.bound, infeasible, point.notes if infeasible else (), pending, sori)
 
 
 class Proofs:
@@ -38,7 +41,9 @@ class Proofs:
         """Take a bound that a run has proven, if it is better than the one known."""
         with self._lock:
             known = self._known.pop(key, proof)
-            self._known[key] = max(known, proof, key=lambda p: (p.infeasible, p.bound or (-1,)))
+            self._known[key] = max(
+                known, proof, key=lambda p: (p.infeasible, p.bound or (-1,), p.sori)
+            )
             if len(self._known) > _MOST:
                 del self._known[next(iter(self._known))]
 

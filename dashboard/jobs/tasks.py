@@ -22,6 +22,7 @@ class Point(NamedTuple):
     diversity: float | None
     cost: float | None
     """Of the best placement so far."""
+    sori: int
     valid: bool
     bound: Bound | None
     status: Status
@@ -41,7 +42,7 @@ def solve(problem: Problem, algorithm: str, settings: Settings) -> Generator[Poi
         report = result.report
         return Point(
             *(step.iteration, step.done, result.seconds, step.fitness, step.diversity),
-            *(report.cost if report.count else None, report.valid, result.bound),
+            *(report.cost if report.count else None, report.sori, report.valid, result.bound),
             *(result.status, result.notes),
             sketch_of(problem, report.placement) if with_pmus and report.count else None,
         )
@@ -67,4 +68,4 @@ def warm_up() -> None:
     """Load the compiled code that most runs need."""
     ring = Problem(Grid.from_corridors((i, (i + 1) % 7) for i in range(7)))
     runner.solve(ring, "exact")
-    runner.solve(ring, "mbpso", {"iterations": 2})
+    runner.solve(ring, "memetic", {"iterations": 2})

@@ -3,6 +3,7 @@
 from dash import html
 
 from ..figures import BLUE, GREEN, GREY, chart_card, key
+from ..widgets import slot, when
 
 
 def layout() -> html.Div:
@@ -12,6 +13,12 @@ def layout() -> html.Div:
         [
             chart_card("convergence", "Convergence", best, *keys),
             chart_card("diversity", "Diversity", "The particles' mean distance from their centre"),
+            when(
+                "live/replayable",
+                html.Span("Replay"),
+                slot("replay-slider", "spacer"),
+                className="row card replay",
+            ),
         ],
         className="curves",
     )

@@ -1,11 +1,26 @@
-"""The top bar: the grid picker, Open and the theme."""
+"""The top bar: the grid picker, files in and out, the views and the theme."""
 
 import dash_mantine_components as dmc
 from dash import html
 
 from ... import cases
+from ...core.formats.templates import TEMPLATES
 from ..services import OPENING_GRID
-from ..widgets import attributes, bound, button, options
+from ..widgets import attributes, bound, button, choices, menu, options, when
+
+
+def _save_menu() -> html.Details:
+    return menu(
+        "Save",
+        "download",
+        button("Study (JSON)", "exportDesk", "study", title="The grid and all your work on it"),
+        button("Report (HTML)", "exportDesk", "report"),
+        button("Workbook (xlsx)", "exportDesk", "workbook"),
+        button("Picture (PNG)", "exportPicture", "png"),
+        button("Picture (SVG)", "exportPicture", "svg"),
+        html.H2("Templates"),
+        *(button(name, "template", name) for name in TEMPLATES),
+    )
 
 
 def layout() -> html.Header:
@@ -15,16 +30,34 @@ def layout() -> html.Header:
         value=OPENING_GRID,
         allowDeselect=False,
         maxDropdownHeight=620,
-        w=230,
+        w=200,
         size="xs",
         **attributes(aria_label="Grid"),
     )
+    files = "Open a grid, a study, a sites table or exported placements. You can also drop files on the page."
     return html.Header(
         [
             html.H1([html.Span(className="logo"), "pmuplace"]),
             picker,
-            button("Open", "chooseFile", icon="open", title="Open a file, or drop one on the page"),
+            when(
+                "!presenting",
+                button("Open", "chooseFile", icon="open", title=files),
+                _save_menu(),
+                button("Link", "link", icon="link", title="Copy a link to exactly this state"),
+                className="row",
+            ),
             html.Div(className="spacer"),
+            choices(
+                "view", "View", {"plan": "Plan", "compare": "Compare", "learn": "Learn"}, "tabs"
+            ),
+            html.Div(className="spacer"),
+            when(
+                "presenting view=plan !run/live", button("Run", "run", kind="primary", icon="play")
+            ),
+            when(
+                "presenting view=plan run/live", button("Stop", "stop", kind="danger", icon="stop")
+            ),
+            button("Present", "present", icon="present", data_on="presenting"),
             button("Switch between light and dark", "switchTheme", kind="icon", icon="theme"),
         ]
     )

@@ -1,4 +1,4 @@
-"""The chosen bus: what it is, who sees it, and the corridors of its PMUs."""
+"""The chosen bus: why it is observed or not, and the corridors of its PMUs."""
 
 from typing import Any
 
@@ -6,41 +6,40 @@ import dash_mantine_components as dmc
 from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
-from ...core.errors import InputError, counted, listing
-from ...core.observability import Report
+from ...core.errors import InputError, listing
+from ...core.observability import wording
+from ...core.observability.derivation import Situation
+from ...core.observability.reasons import why, why_not
 from ...core.placement import Placement, Pmu, wire
 from ...core.problem import Problem
-from ..question import Shown
+from ..question import Examined
 from ..services import problem_of
 from ..widgets import act, attributes, button, hint, options
+from .about import summary
+
+_MOST_STEPS = 40
 
 
-class Focus(Shown):
-    bus: str | None = None
+class Focus(Examined):
+    tool: str = "place"
 
 
 def layout() -> html.Section:
+    parts = [html.Div(id="inspector", className="fields"), dcc.Store("focus")]
     return html.Section(
-        [html.Div(id="inspector", className="fields"), dcc.Store("focus")],
-        className="card inspector",
+        parts,
+        className="card panel inspector",
+        tabIndex=0,
+        **attributes(aria_label="The chosen bus"),
     )
 
 
 def _grid_facts(problem: Problem) -> list[Component]:
-    grid = problem.grid
-    facts = [
-        counted(grid.size, "bus"),
-        counted(len(grid.edges), "corridor"),
-        counted(int(grid.zib.sum()), "ZIB"),
-        counted(len(grid.radial), "radial bus"),
-    ]
-    if islands := int(grid.island.max()):
-        facts.append(counted(islands + 1, "island"))
     return [
-        html.H2(grid.name, className="own-case"),
-        html.P(f"{listing(facts)}."),
-        *map(hint, grid.notes),
-        hint("Click a bus, or find one, to see how it is observed."),
+        html.H2(problem.grid.name, className="own-case"),
+        html.P(summary(problem.grid)),
+        hint("Click a bus, or find one, to see why it is observed."),
+        button("About this grid", "about", kind="quiet"),
     ]
 
 
@@ -55,7 +54,7 @@ def _channels(problem: Problem, number: int, pmu: Pmu) -> Component:
             data=options({b: f"to {b}" for b in around if b == end or b not in pmu.measures}),
             allowDeselect=False,
             size="xs",
-            w=92,
+            w=84,
             **attributes(aria_label=f"Corridor {channel + 1} of the PMU"),
         )
         for channel, end in enumerate(pmu.measures)
@@ -64,8 +63,48 @@ def _channels(problem: Problem, number: int, pmu: Pmu) -> Component:
     return html.Div([html.Span("Measures"), *pickers, remove], className="row wrap")
 
 
-def bus_details(problem: Problem, report: Report, bus: str) -> list[Component]:
-    grid, pmus = problem.grid, report.placement.pmus
+def _reasons(situation: Situation, at: int) -> list[Component]:
+    if not situation.observed[at]:
+        lines = wording.obstacles(situation, why_not(situation, at))
+        return [html.H3("Why it is not observed"), html.Ul([html.Li(text) for text in lines])]
+    chain = why(situation, at)
+    steps = [html.Li(wording.text(situation, step)) for step in chain[-_MOST_STEPS:]]
+    parts: list[Component] = [
+        html.H3("Why it is observed"),
+        html.Ol(steps, start=str(len(chain) - len(steps) + 1)),
+    ]
+    if situation.seen[at] > 1:
+        seers = [bus for bus, ends in situation.pmus if at == bus or at in ends]
+        parts.append(hint(f"Seen by the PMUs at {listing(situation.problem.grid.ids(seers))}."))
+    return parts
+
+
+def _controls(problem: Problem, placement: Placement, at: int, tool: str) -> list[Component]:
+    grid = problem.grid
+    bus = grid.buses[at]
+    if tool in ("outage", "meter"):  # The keyboard's way to a line.
+        arcs = range(grid.start[at], grid.start[at + 1])[:40]
+        lines = [
+            button(f"to {grid.buses[grid.far[arc]]}", "tapCorridor", int(grid.arc_corridor[arc]))
+            for arc in arcs
+        ]
+        return [
+            html.Div(
+                [html.Span("Open a line" if tool == "outage" else "Meter a line"), *lines],
+                className="row wrap",
+            )
+        ]
+    here = {number: pmu for number, pmu in enumerate(placement.pmus) if pmu.bus == bus}
+    if here and problem.capacity[at] == grid.degree[at]:
+        return [] if problem.existing[at] else [button("Remove the PMU", "togglePmu", bus)]
+    pickers = [_channels(problem, number, pmu) for number, pmu in here.items()]
+    return pickers + [button("Add another PMU" if here else "Add a PMU", "addPmu", bus)] * (
+        not grid.star[at]
+    )
+
+
+def bus_details(situation: Situation, bus: str, tool: str) -> list[Component]:
+    problem, grid = situation.intact, situation.intact.grid
     at = int(grid.locate([bus])[0])
     facts = [
         grid.names and grid.names[at],
@@ -73,25 +112,18 @@ def bus_details(problem: Problem, report: Report, bus: str) -> list[Component]:
         grid.substations and grid.substations[at],
         problem.zib[at] and "ZIB",
         grid.degree[at] == 1 and "radial",
-        f"BOI {report.boi_array[at]}",
+        problem.min_boi[at] and f"needs {problem.min_boi[at]} PMUs",
+        f"BOI {max(situation.seen[at], int(situation.observed[at]))}",
     ]
-    parts = [
+    heading = [
         html.H2(f"Bus {bus}", className="own-case"),
         hint(" · ".join(str(fact) for fact in facts if fact)),
     ]
-    if seers := [pmu.bus for pmu in pmus if bus == pmu.bus or bus in pmu.measures]:
-        parts.append(html.P(f"Seen by the {'PMUs' if seers[1:] else 'PMU'} at {listing(seers)}."))
-    else:
-        parts.append(html.P("Inferred." if report.observed[at] else "Not observed."))
-    here = {number: pmu for number, pmu in enumerate(pmus) if pmu.bus == bus}
-    has_choice = problem.capacity[at] < grid.degree[at]
-    if has_choice:
-        parts += [_channels(problem, number, pmu) for number, pmu in here.items()]
-    if here and not has_choice:
-        parts.append(button("Remove the PMU", "togglePmu", bus))
-    elif not grid.star[at]:
-        parts.append(button("Add another PMU" if here else "Add a PMU", "addPmu", bus))
-    return parts
+    controls, reasons = _controls(problem, situation.placement, at, tool), _reasons(situation, at)
+    return [
+        html.Div(heading, className="row wrap"),
+        *(reasons + controls if tool == "why" else controls + reasons),
+    ]
 
 
 def rewired(
@@ -115,7 +147,9 @@ def register(app: Dash) -> None:
             problem = problem_of(focus.question)
             if focus.bus is None:
                 return _grid_facts(problem)
-            return bus_details(problem, focus.report(problem), focus.bus)
+            return bus_details(
+                focus.situation(problem, focus.placement(problem)), focus.bus, focus.tool
+            )
         except InputError:
             return no_update  # The banner over the grid has the message.
 
@@ -129,7 +163,7 @@ def register(app: Dash) -> None:
             return
         focus, end = Focus(**data), ctx.triggered[0]["value"]
         problem = problem_of(focus.question)
-        placement = focus.report(problem).placement
+        placement = focus.placement(problem)
         number, channel = ctx.triggered_id["pmu"], ctx.triggered_id["channel"]
         if number < len(placement) and end not in placement.pmus[number].measures:
             act("place", rewired(problem, placement, number, channel, end).pmus)

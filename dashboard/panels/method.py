@@ -8,19 +8,7 @@ from dash.development.base_component import Component
 from ...core.solvers import registry
 from ...core.solvers.method import SEED, Method, Parameter
 from ..services import OPENING_METHOD
-from ..widgets import (
-    attributes,
-    button,
-    fold,
-    hint,
-    number,
-    section,
-    segments,
-    select,
-    slot,
-    switch,
-    when,
-)
+from ..widgets import button, choices, fold, hint, number, progress, section, select, switch, when
 
 
 def catalogue() -> dict[str, Any]:
@@ -66,8 +54,9 @@ def layout() -> html.Section:
                 *(when(f"algorithm={method.name}", hint(method.summary)) for method in methods),
             ]
         ),
-        when(f"algorithm={seeded}", number("seed", SEED.label, SEED.help, SEED.default)),
+        when(f"view=plan algorithm={seeded}", number("seed", SEED.label, SEED.help, SEED.default)),
         html.Div(id={"form": "parameters"}, className="fields"),
+        when("view=compare", button("Compare this variant too", "addVariant")),
         dcc.Store("chosen-method"),
     )
 
@@ -77,16 +66,13 @@ def run_bar() -> html.Div:
     return html.Div(
         [
             html.Div(
-                [html.Span("Pace"), segments("pace", "Pace", paces, "watch")],
+                [html.Span("Pace"), choices("pace", "Pace", paces)],
                 className="row spread",
                 title="How fast a swarm's run is shown. It does not change the result.",
             ),
             when("!run/live", button("Run", "run", kind="primary", icon="play")),
             when("run/live", button("Stop", "stop", kind="danger", icon="stop")),
-            html.Progress(
-                id="run-progress", max="1", **attributes(aria_label="Progress of the run")
-            ),
-            slot("run-status", "hint"),
+            *progress("run"),
         ],
         className="run-bar",
     )

@@ -1,31 +1,36 @@
 """The table of placements that were found or made."""
 
 from dash import html
+from dash_ag_grid import AgGrid
 
 from ..tables import column, table
 from ..widgets import button
 
 
-def layout() -> html.Div:
+def actions() -> list[html.Button]:
+    ticked = "The ticked placements, or with none ticked the one on the grid"
+    return [
+        button("Keep this one", "keep", title="Add the placement on the grid to the table"),
+        button("Side by side", "difference", title="Show how two ticked placements differ"),
+        button("Delete ticked", "deleteSets"),
+        button("BOI CSV", "exportSets", "boi", icon="download", title=ticked),
+        button("Placements CSV", "exportSets", "placements", icon="download", title=ticked),
+    ]
+
+
+def layout() -> AgGrid:
     columns = [
-        column("label", "Set", 66),
-        column("count", "PMUs", 80),
-        column("sori", "SORI", 76),
-        column("twice", "Seen twice", 106),
+        column("label", "Set", 62, cellDataType=False),
+        column("count", "PMUs", 76),
+        column("cost", "Cost", 76),
+        column("sori", "SORI", 72),
+        column("twice", "Seen twice", 102),
         column("verdict", "Verdict", 164),
         column("source", "Found by", 130),
         column("rules", "Rules"),
         column("buses", "Buses", flex=1.6, sortable=False),
     ]
-    actions = [
-        html.H2("Placements"),
-        html.Div(className="spacer"),
-        button("Keep this one", "keep", title="Add the placement on the grid to the table"),
-        button("Delete ticked", "deleteSets"),
-        button("BOI CSV", "exportSets", "boi", icon="download"),
-        button("Placements CSV", "exportSets", "placements", icon="download"),
-    ]
-    sets = table(
+    return table(
         "sets",
         columns,
         "Placements that you find or make collect here.",
@@ -33,4 +38,3 @@ def layout() -> html.Div:
         selectionColumnDef={"width": 42},
         rowClassRules={"shown": "params.data.shown"},
     )
-    return html.Div([html.Div(actions, className="row wrap"), sets], className="sheet")

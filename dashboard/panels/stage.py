@@ -4,7 +4,7 @@ import dash_cytoscape as cyto
 import dash_mantine_components as dmc
 from dash import html
 
-from ..widgets import attributes, button, slot, when
+from ..widgets import attributes, button, choices, slot, when
 
 _FIGURES = {
     "count": ("PMUs", "The number of PMUs"),
@@ -37,7 +37,10 @@ def _toolbar() -> html.Div:
     )
     return html.Div(
         [
-            html.Span("Click a bus to add or remove a PMU", className="hint"),
+            choices(
+                "tool", "What a click does", {"place": "Place", "why": "Why?", "outage": "Outage"}
+            ),
+            slot("tool-help", "hint"),
             html.Div(className="spacer"),
             button("Undo", "undo", kind="icon", icon="undo"),
             button("Redo", "redo", kind="icon", icon="redo"),
@@ -70,6 +73,20 @@ def layout() -> html.Div:
         button("Restore its settings", "restoreSettings", kind="quiet"),
         className="banner stale",
     )
+    lens = when(
+        "live/caption",
+        slot("caption"),
+        slot("lens-slider"),
+        button("Back to the placement", "closeLens", kind="icon", icon="close"),
+        className="banner lens",
+    )
+    around = when(
+        "live/partial",
+        slot("around"),
+        slot("depth-slider"),
+        when("live/chosen", button("Centre on the chosen bus", "centre", kind="quiet")),
+        className="banner lens",
+    )
     canvas = html.Div(
         [graph, slot("tip", "tip"), slot("busy", "busy")],
         id="canvas",
@@ -81,6 +98,8 @@ def layout() -> html.Div:
         [
             _headline(),
             _toolbar(),
+            lens,
+            around,
             html.Div([canvas, html.Div([message, stale], className="banners")], className="frame"),
             slot("legend", "legend"),
             slot("announce", "unseen", aria_live="polite"),

@@ -3,7 +3,7 @@
 They are internal, and change with the page.
 """
 
-from . import exports, grids, judging, runs
+from . import exports, grids, jobs, judging, learning, opening, runs
 from .base import api
 
-__all__ = ["api", "exports", "grids", "judging", "runs"]
+__all__ = ["api", "exports", "grids", "jobs", "judging", "learning", "opening", "runs"]

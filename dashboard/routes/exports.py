@@ -1,43 +1,208 @@
 """Downloads."""
 
-from flask import Response
+from typing import Any, Literal
 
+import numpy as np
+from flask import Response
+from pydantic import FiniteFloat
+
+from ...core.arrays import Floats
+from ...core.bus_lists import amounts
+from ...core.channels import sketch_of
+from ...core.dossier import Dossier
+from ...core.drawing.layout import MOST_DRAWN, pixels
+from ...core.drawing.picture import Picture
+from ...core.drawing.svg import render
 from ...core.errors import InputError
+from ...core.formats import study as studies
 from ...core.formats.cells import to_csv
 from ...core.formats.placement_tables import bus_rows, pmu_rows
-from ...core.result import verdict
+from ...core.formats.report import write_report
+from ...core.formats.sites_table import sites_rows
+from ...core.formats.templates import TEMPLATES
+from ...core.formats.workbook_writer import write_workbook
+from ...core.grid import Grid
+from ...core.questions.answer import Choice
+from ...core.result import Status, verdict
 from ...core.rules import Value
 from ...core.sets import PlacementSet
-from ..question import Kept
-from ..services import problem_of, services
+from ...core.studies import statistics
+from ..jobs.inquiries import FIELDS, KINDS
+from ..jobs.ledger import GoneError
+from ..question import Kept, Question, Shown
+from ..services import owner, problem_of, services
 from .base import api, attachment, body
+from .jobs import answered, compared
+
+_Positions = dict[int, tuple[FiniteFloat, FiniteFloat]]
 
 
-class _Ticked(Value):
-    sets: list[Kept]
+class _Rollout(Value):
+    question: Question
+    stages: list[studies.Pmus]
 
 
-def placement_set(kept: Kept) -> PlacementSet:
-    """Judged afresh: nothing that the page says about a placement is taken on trust."""
+class _Desk(Kept):
+    """The placement on the grid, and the work around it."""
+
+    sets: list[Kept] = []
+    moved: _Positions = {}
+    rollout: _Rollout | None = None
+    answer: str = ""
+    """The token of the last question, whose proof may bear on the plan."""
+    asked: Literal["placement", "budget", "stages"] = "placement"
+    form: dict[str, Any] = {}
+
+
+def _judged(kept: Kept) -> PlacementSet:
+    """Afresh: nothing that the page says about a placement is taken on trust."""
     problem = problem_of(kept.question)
     report = kept.report(problem)
     words = verdict(report, services().proofs.known(kept.question.key(problem)).bound)
     return PlacementSet(kept.label, problem, report, words, kept.algorithm, kept.settings)
 
 
-def _ticked() -> list[PlacementSet]:
-    if not (sets := body(_Ticked).sets):
-        raise InputError("Tick at least one placement in the table to export it.")
-    return [placement_set(kept) for kept in sets]
+def _xy(grid: Grid, moved: _Positions, whole: bool = True) -> Floats:
+    xy = pixels(grid).copy() if whole else np.full((grid.size, 2), np.nan)
+    for at, point in moved.items():
+        xy[at % grid.size] = point
+    return xy
 
 
-@api.post("/export/placements")
-def placements() -> Response:
-    sets = _ticked()
-    return attachment(to_csv(pmu_rows(sets)), sets[0].problem.grid.name, "-placements.csv")
+@api.post("/export/<any(placements, boi):kind>")
+def export_sets(kind: str) -> Response:
+    if not (sets := [_judged(kept) for kept in body(_Desk).sets]):
+        raise InputError("There is no placement to export yet.")
+    rows = pmu_rows(sets) if kind == "placements" else bus_rows(sets)
+    return attachment(to_csv(rows), sets[0].problem.grid.name, f"-{kind}.csv")
 
 
-@api.post("/export/boi")
-def boi() -> Response:
-    sets = _ticked()
-    return attachment(to_csv(bus_rows(sets)), sets[0].problem.grid.name, "-boi.csv")
+def _dossier(desk: _Desk) -> Dossier:
+    """With the rollout, if the placement on the grid is one of its stages."""
+    plan, stages = _judged(desk), []
+    problem, key = plan.problem, desk.question.key(plan.problem)
+    if not plan.report.count:
+        raise InputError("There is no placement on the grid to report on.")
+    if desk.rollout and desk.rollout.question == desk.question:
+        reports = [
+            Shown(question=desk.question, pmus=pmus).report(problem) for pmus in desk.rollout.stages
+        ]
+        if plan.report.placement in [report.placement for report in reports]:
+            stages = [Choice.of(problem, report, proven=False) for report in reports]
+            plan = _judged(desk.model_copy(update={"pmus": desk.rollout.stages[-1]}))
+    proof = services().proofs.known(key)
+    claims = [f"No placement of the lowest cost has a SORI above {proof.sori:,}."] * bool(
+        proof.sori
+    )
+    shown = [stage.report for stage in stages] or [plan.report]
+    try:
+        about, found = answered(desk.answer)
+    except GoneError:
+        found = None
+    if (
+        found
+        and found.status is Status.OPTIMAL
+        and about.key == key
+        and about.kind in ("budget", "stages", "depth")
+    ):
+        sketches = [sketch_of(problem, report.placement) for report in shown]
+        claims += [KINDS[about.kind].claim] * (
+            sketches == [option.pmus for option in found.options]
+        )
+    return Dossier(plan, proof.bound, stages, " ".join(claims))
+
+
+@api.post("/export/report")
+def report() -> Response:
+    desk = body(_Desk)
+    dossier = _dossier(desk)
+    grid = dossier.plan.problem.grid
+    xy = _xy(grid, desk.moved) if grid.size <= MOST_DRAWN else None
+    return attachment(write_report(dossier, xy), grid.name, "-report.html")
+
+
+@api.post("/export/workbook")
+def workbook() -> Response:
+    desk = body(_Desk)
+    dossier = _dossier(desk)
+    data = write_workbook(dossier, [_judged(kept) for kept in desk.sets] or [dossier.plan])
+    return attachment(data, dossier.plan.problem.grid.name, "-placements.xlsx")
+
+
+@api.post("/export/study")
+def study() -> Response:
+    desk = body(_Desk)
+    grid = problem_of(desk.question).grid
+
+    def asked(question: Question) -> dict[str, Any]:
+        problem = problem_of(question)
+        return {"rules": problem.rules, "constraints": problem.constraints}
+
+    own = {"label", "pmus", "algorithm", "settings"}
+    placed = _xy(grid, desk.moved).tolist() if grid.size <= MOST_DRAWN else None
+    work = studies.Work(
+        **asked(desk.question),
+        question=desk.asked,
+        algorithm=desk.algorithm,
+        settings=desk.settings,
+        budget=FIELDS["budget"].read(desk.form.get("budget")),
+        stage_budgets=amounts(str(desk.form.get("stages") or "")),
+        shown=desk.pmus,
+        placements=[kept.model_dump(include=own) | asked(kept.question) for kept in desk.sets],
+        rollout=desk.rollout and asked(desk.rollout.question) | {"stages": desk.rollout.stages},
+        positions=dict(zip(grid.buses, placed, strict=True)) if placed else {},
+    )
+    return attachment(studies.write_study(studies.Study(grid, work)), grid.name, "-study.json")
+
+
+@api.post("/export/sites")
+def sites() -> Response:
+    problem = problem_of(body(_Desk).question)
+    return attachment(
+        to_csv(sites_rows(problem.grid, problem.constraints)), problem.grid.name, "-sites.csv"
+    )
+
+
+class _Drawn(Value):
+    grid: str
+    buses: dict[str, list[int]]
+    corridors: dict[str, list[int]]
+    legend: dict[str, str]
+    xy: _Positions
+    caption: str = ""
+
+
+@api.post("/export/picture")
+def picture() -> Response:
+    drawn = body(_Drawn)
+    grid = services().grids.get(owner(), drawn.grid)
+    if not drawn.xy:
+        raise InputError("There is no grid on the screen to export.")
+    marked = Picture(drawn.buses, drawn.corridors, drawn.legend)
+    svg = render(grid, marked, _xy(grid, drawn.xy, whole=False), drawn.caption)
+    return attachment(svg.encode(), grid.name, ".svg")
+
+
+class _Named(Value):
+    name: str
+
+
+@api.post("/export/template")
+def template() -> Response:
+    if (name := body(_Named).name) not in TEMPLATES:
+        raise InputError(f"There is no template {name!r}.")
+    stem, _, ending = name.rpartition(".")
+    return attachment(TEMPLATES[name](), stem, f".{ending}")
+
+
+@api.post("/export/<any(runs, summary, frequency):kind>")
+def export_comparison(kind: str) -> Response:
+    comparison = compared(body(_Named).name)
+    tables = {
+        "runs": statistics.run_rows,
+        "summary": statistics.summary_rows,
+        "frequency": statistics.frequency_rows,
+    }
+    return attachment(
+        to_csv(tables[kind](comparison)), comparison.problem.grid.name, f"-{kind}.csv"
+    )

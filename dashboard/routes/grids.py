@@ -1,30 +1,24 @@
-"""Opening a grid, and drawing it."""
+"""Drawing a grid."""
 
-import hashlib
-
-from flask import request
-
-from ...core.formats.reading import read_bytes
 from ...core.rules import Value
-from ..scene import scene
+from ..scene import neighbourhood, scene
 from ..services import owner, services
 from .base import Reply, api, body
 
 
 class _Named(Value):
     grid: str
+    centre: str = ""
+    depth: int = 0
 
 
 @api.post("/scene")
-def draw() -> Reply:
+def whole() -> Reply:
     return scene(services().grids.get(owner(), body(_Named).grid))
 
 
-@api.post("/open")
-def upload() -> Reply:
-    """The key comes from the content, so that the same file finds its placements again."""
-    data, name = request.get_data(cache=False), request.args.get("name", "upload")
-    grid = read_bytes(data, name)
-    key = "file-" + hashlib.sha256(f"{name}\0".encode() + data).hexdigest()[:24]
-    services().grids.put(owner(), key, grid)
-    return {"grid": key, "title": name}
+@api.post("/neighbourhood")
+def part() -> Reply:
+    named = body(_Named)
+    grid = services().grids.get(owner(), named.grid)
+    return neighbourhood(grid, int(grid.locate([named.centre])[0]), named.depth)

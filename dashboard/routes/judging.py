@@ -1,26 +1,44 @@
-"""Judging what is on the screen."""
+"""Judging what is on the screen, and drawing it through the chosen lens."""
 
-from ...core.channels import sketch_of
+from ...core.channels import fit, sketch_of
+from ...core.drawing import lenses
 from ...core.drawing.picture import picture_of
-from ..headline import headline
-from ..question import Shown
+from ...core.errors import listing
+from ...core.formats.study import Pmus
+from ...core.observability import Report, wording
+from ...core.observability.derivation import Situation
+from ...core.observability.reasons import why, why_not
+from ...core.problem import Problem
+from ...core.questions.answer import Choice
+from ..headline import headline, outage_headline
+from ..question import Examined
 from ..services import problem_of, proof_of, services
 from .base import Reply, api, body
 
 
+class _Look(Examined):
+    """`bus` asks for its chain, `step` for the derivation so far, `against` for a difference."""
+
+    step: int | None = None
+    against: Pmus | None = None
+    labels: tuple[str, str] = ("", "")
+    merges: bool = False
+    prove: bool = True
+
+
 @api.post("/judge")
 def judge_shown() -> Reply:
-    shown = body(Shown)
-    problem = problem_of(shown.question)
+    look = body(_Look)
+    problem = problem_of(look.question)
     services().warm.wait()
-    report, proof = shown.report(problem), proof_of(shown.question, problem)
+    report, proof = look.report(problem), proof_of(look.question, problem, look.prove)
     words = headline(problem, report, proof)
-    return {
-        "picture": vars(picture_of(problem, report)),
+    reply = {
         "headline": words,
         "pmus": sketch_of(problem, report.placement),
         "valid": report.valid,
         "bound": proof.bound and proof.bound.cost,
+        "minimum": proof.bound and proof.bound.reached,
         "proving": proof.pending,
         "row": {
             "count": report.count,
@@ -30,4 +48,55 @@ def judge_shown() -> Reply:
             "verdict": words["verdict"],
             "rules": problem.rules.describe(),
         },
+    }
+    return reply | _through_lens(look, problem, report, words)
+
+
+def _through_lens(look: _Look, problem: Problem, report: Report, words: Reply) -> Reply:
+    if look.against is not None:
+        picture = lenses.difference_picture(
+            problem, report, fit(problem, look.against), *look.labels
+        )
+        return {"picture": vars(picture), "depth": Choice.of(problem, report, False).depth}
+    if look.merges:
+        from ...core.solvers.merge import merges
+
+        return {"picture": vars(lenses.merge_picture(problem, report, merges(problem)))}
+    if not (look.failed or look.opened) and look.step is None and look.bus is None:
+        return {"picture": vars(picture_of(problem, report))}
+
+    situation = look.situation(problem, report.placement)
+    reply: Reply = {}
+    if look.failed or look.opened:
+        reply["headline"] = words | outage_headline(situation, report)
+    if look.step is not None:
+        taken = min(max(look.step, 0), len(situation.steps))
+        picture, reply["step"] = lenses.step_picture(situation, taken), _step(situation, taken)
+    elif look.bus is None:
+        picture = lenses.situation_picture(situation, report)
+    elif situation.observed[at := int(problem.grid.locate([look.bus])[0])]:
+        picture = lenses.chain_picture(situation, at, why(situation, at))
+    else:
+        picture = lenses.blocked_picture(situation, report, why_not(situation, at))
+    return reply | {"picture": vars(picture)}
+
+
+def _step(situation: Situation, taken: int) -> Reply:
+    steps = situation.steps
+    told = {"taken": taken, "total": len(steps), "title": "Start", "equations": []}
+    if not taken:
+        return told | {
+            "text": "Nothing is known yet." if steps else "There is no PMU, so nothing is known."
+        }
+    step = steps[taken - 1]
+    text = wording.text(situation, step)
+    if taken == len(steps):
+        dark = situation.problem.grid.ids(~situation.observed)
+        text += f" No rule reaches {listing(dark)}." if dark else " Every bus is now known."
+    equations = wording.equations(situation, step)
+    return told | {
+        "title": wording.TITLES[step.rule],
+        "text": text,
+        "equations": equations,
+        "buses": step.buses,
     }

@@ -2,7 +2,7 @@
 
 import math
 import time
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ...core.rules import Value
 from ...core.solvers import registry
@@ -14,6 +14,13 @@ from ..services import owner, problem_of, services
 from .base import Reply, api, body
 
 _PACES = {"slow": 0.35, "watch": 1.0}
+
+
+class _Proves(NamedTuple):
+    """The `about` of an exact run. A heuristic's is None."""
+
+    key: str
+    sori: bool
 
 
 class _Order(Value):
@@ -46,7 +53,9 @@ def start() -> Reply:
     order, held = body(_Order), services()
     problem, method = problem_of(order.question), registry.method(order.algorithm)
     settings = held.limits.settings(method, order.settings)
-    proves = order.question.key(problem) if method.proves else None
+    proves = None
+    if method.proves:
+        proves = _Proves(order.question.key(problem), not settings.get("count_only"))
     job = Job(owner(), tasks.solve, (problem, order.algorithm, settings), proves)
     held.pool.submit(held.ledger.add(job))
     return {"token": job.token}
@@ -65,14 +74,14 @@ def opening() -> Reply:
 @api.post("/follow")
 def follow() -> Reply:
     poll, held = body(_Poll), services()
-    job = held.ledger.get(owner(), poll.token)
+    job = held.ledger.get(owner(), poll.token, tasks.solve)
     if poll.stop:
-        if len(job.events) > poll.cursor and poll.pace != "full" and not job.proves:
+        if len(job.events) > poll.cursor and poll.pace != "full" and not job.about:
             job.cut(poll.cursor)
         job.stop()
     state = job.state
     points: list[tasks.Point] = job.events[max(poll.cursor, 0) :]
-    if job.started and not job.proves and state not in ("stopped", "failed"):
+    if job.started and not job.about and state not in ("stopped", "failed"):
         last = reach(poll.pace, time.monotonic() - job.started)
         if points and points[-1].iteration > last:
             points, state = [point for point in points if point.iteration <= last], "running"
@@ -85,11 +94,21 @@ def follow() -> Reply:
         reply["place"] = held.pool.place(job)
     if points:
         newest = points[-1]
-        if job.proves and (newest.bound or job.ended.is_set()):
-            held.proofs.offer(job.proves, Proof.of(newest))
+        if job.about and (newest.bound or job.ended.is_set()):
+            held.proofs.offer(job.about.key, Proof.of(newest, with_sori=job.about.sori))
         reply |= {"done": newest.done, "status": newest.status, "notes": newest.notes}
         reply["pmus"] = next((point.pmus for point in reversed(points) if point.pmus), None)
     return reply
+
+
+@api.post("/frame")
+def frame() -> Reply:
+    """The best placement as it stood at one point of a run."""
+    poll = body(_Poll)
+    points = (
+        services().ledger.get(owner(), poll.token, tasks.solve).events[: max(poll.cursor, 0) + 1]
+    )
+    return {"pmus": next((point.pmus for point in reversed(points) if point.pmus), [])}
 
 
 def _plain(point: tasks.Point) -> Reply:

@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from ..core.bus_lists import items
-from ..core.errors import InputError, figure
+from ..core.errors import InputError
 from ..core.formats.cells import to_csv
 from ..core.problem import Problem
 from ..core.solvers.method import SEED, Settings
@@ -52,7 +52,7 @@ def compare(
             print(f"Resuming with {resumed} of {comparison.size} runs finished.", file=sys.stderr)
         with progress_bar("Comparing") as advance:
             for _ in steps:
-                advance(comparison.finished / comparison.size)
+                advance(comparison.done)
 
     summaries = statistics.summaries(comparison)
     if as_json:
@@ -69,7 +69,7 @@ def compare(
             }
         )
     else:
-        print(f"{problem.grid.name}: {problem.rules.describe()}. {_proven(comparison)}")
+        print(f"{problem.grid.name}: {problem.rules.describe()}. {statistics.proven(comparison)}")
         print_table(map(statistics.cells, summaries), statistics.COLUMNS)
         print_notes(f"{one.variant}: {one.error}" for one in summaries if one.error)
     if csv:
@@ -87,10 +87,3 @@ def _passing_journal(comparison: Comparison) -> Journal | None:
     except InputError as error:
         print(f"{error} This comparison cannot resume if it is interrupted.", file=sys.stderr)
         return None
-
-
-def _proven(comparison: Comparison) -> str:
-    if comparison.minimum is None:
-        return "No minimum is proven."
-    sori = f", with SORI {comparison.best_sori}" if comparison.best_sori else ""
-    return f"The proven minimum is {figure(comparison.minimum)}{sori}."

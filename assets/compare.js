@@ -1,0 +1,76 @@
+// The Compare view: the list of variants, the job, and its pictures on the grid.
+
+import { look, place } from "./board.js";
+import { endings, launch, showProgress, waitingWords } from "./following.js";
+import { actions, byId, make, perform } from "./page.js";
+import { ask, download, plainError } from "./server.js";
+import { adopt, config, desk, mirror, question, same, settings, study, track, watch } from "./study.js";
+
+/** The form's method with what differs from its defaults, as `pmuplace compare` spells it. */
+function variant() {
+  const { defaults } = config.methods[study.algorithm];
+  const changed = Object.entries(settings()).filter(([name, value]) => name !== "seed" && value !== defaults[name]);
+  const spell = (value) => ({ true: "on", false: "off" })[value] ?? value;
+  return [study.algorithm, ...changed.map(([name, value]) => `${name}=${spell(value)}`)].join(":");
+}
+
+const onView = (job) => study.view === "compare" && job?.news && same(job.question, question());
+
+Object.assign(actions, {
+  addVariant() {
+    const label = variant();
+    const list = label.includes(":") ? "variants" : "methods";
+    study.compare[list] = [...new Set([...study.compare[list], label])];
+    setTimeout(() => byId("variants").scrollIntoView({ block: "center" }));
+  },
+  removeVariant: (label) => (study.compare.variants = study.compare.variants.filter((other) => other !== label)),
+  compare() {
+    const { methods, variants, runs } = study.compare;
+    study.sheets.compare = "results";
+    return launch("compare", "compare", { question: question(), variants: [...methods, ...variants], runs });
+  },
+  async showFrequency(index) {
+    const job = study.jobs.compare;
+    const { picture, label } = await ask("frequency", { token: job.token, index });
+    adopt(job.question);
+    const headline = { count: "", cost: "", observed: "", sori: "", twice: "", tone: "good", verdict: label };
+    look({ picture, caption: "How often each bus is chosen", headline: { ...headline, reason: "Hover over a bus for its share of the runs." } });
+  },
+  async showPrinted(number) {
+    const { question: printed, pmus, source } = await ask("printed", { name: study.grid, number });
+    adopt({ ...printed, constraints: desk().constraints }); // The user's sites are not lost to a click.
+    place(pmus, { question: question(), algorithm: source });
+    look({ caption: `As printed in ${source}` });
+  },
+  exportComparison(kind) {
+    if (!study.jobs.compare) throw plainError("Run a comparison first.");
+    return download(`export/${kind}`, { name: study.jobs.compare.token });
+  },
+});
+
+endings.compare = (job) => onView(job) && actions.showFrequency(0);
+
+mirror("comparison-news", "data", () => {
+  const job = study.jobs.compare;
+  return study.view === "compare" ? { token: job?.token, news: job?.news } : undefined;
+});
+
+track(
+  () => study.compare.variants,
+  (variants) => {
+    const rows = variants.map((label) => {
+      const remove = make("button", { className: "button square", title: `Remove ${label}`, onclick: () => perform("removeVariant", label) });
+      remove.append(make("span", { className: "icon icon-close" }));
+      return make("div", { className: "row spread variant" }, label, remove);
+    });
+    byId("variants").replaceChildren(...rows);
+  },
+);
+
+watch(() => {
+  const job = study.jobs.compare;
+  const share = `${Math.round(100 * (job?.done ?? 0))}%`;
+  const words = { done: "Finished.", stopped: `Cancelled at ${share}. The finished runs are shown.`, failed: "The comparison failed." };
+  const stale = job && !same(job.question, question()) ? " It was run on another grid or under other rules." : "";
+  showProgress("compare", job, job ? (waitingWords(job) ?? words[job.state] ?? `Running: ${share}.`) + stale : "");
+});

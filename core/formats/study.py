@@ -1,0 +1,120 @@
+"""A study: a grid with its rules, constraints, placements and positions, as one JSON file.
+
+Every later release must open what this one writes. To change the form, raise FORMAT_VERSION and
+migrate in `read_study`; tests/data/study-v1.json must keep opening.
+"""
+
+import json
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import FiniteFloat
+
+from ..channels import fit
+from ..errors import InputError
+from ..grid import Grid
+from ..problem import Problem
+from ..rules import Amount, Constraints, Rules, Value
+from .grid_json import GridData, from_data, to_data
+from .text import decode
+
+FORMAT, FORMAT_VERSION = "pmuplace-study", 1
+Pmus = list[tuple[str, list[str] | None]]
+Setting = bool | int | float | str | None
+
+
+class Asked(Value):
+    rules: Rules = Rules()
+    constraints: Constraints = Constraints()
+
+
+class SavedPlacement(Asked):
+    label: str
+    pmus: Pmus
+    algorithm: str = "manual"
+    settings: dict[str, Setting] = {}
+
+
+class SavedRollout(Asked):
+    stages: list[Pmus]
+
+
+class Work(Asked):
+    """All of a study but its grid."""
+
+    question: Literal["placement", "budget", "stages"] = "placement"
+    """What `pmuplace solve` reruns."""
+    algorithm: str = "exact"
+    settings: dict[str, Setting] = {}
+    budget: Amount | None = None
+    stage_budgets: list[Amount] = []
+    shown: Pmus = []
+    placements: list[SavedPlacement] = []
+    rollout: SavedRollout | None = None
+    positions: dict[str, tuple[FiniteFloat, FiniteFloat]] = {}
+    """In pixels, y downwards."""
+
+
+@dataclass(frozen=True)
+class Study:
+    grid: Grid
+    work: Work
+
+    def problem(self, asked: Asked | None = None) -> Problem:
+        asked = asked or self.work
+        return Problem(self.grid, asked.rules, asked.constraints)
+
+
+def is_study(data: bytes) -> bool:
+    """By its format's name, which stays near an end if a tool sorts or re-encodes it."""
+    head = data[:20_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return head.startswith(b"{") and f'"{FORMAT}"'.encode() in head + data[-2000:]
+
+
+def write_study(study: Study) -> bytes:
+    """A line for each top-level key, so that two studies can be compared with diff."""
+    parts = {"format": FORMAT, "format_version": FORMAT_VERSION} | study.work.model_dump()
+    parts["grid"] = to_data(study.grid)
+    lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in parts.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def read_study(name: str, data: bytes) -> Study:
+    try:
+        return _checked(_parsed(data))
+    except InputError as error:
+        raise InputError(f"Cannot read the study {name}. {error}") from None
+
+
+def _parsed(data: bytes) -> Study:
+    try:
+        parts: dict[str, Any] = json.loads(decode(data).text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"Line {error.lineno}: {error.msg}. It may be cut off.") from None
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"Its JSON cannot be used: {error}.") from None
+    version, grid = parts.pop("format_version", None), parts.pop("grid", None)
+    if (
+        parts.pop("format", None) != FORMAT
+        or type(version) is not int
+        or not isinstance(grid, dict)
+    ):
+        raise InputError("It lacks its format, its format version or its grid.")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"Its format version is {version}, and this pmuplace reads up to {FORMAT_VERSION}. "
+            "Upgrade pmuplace to open it."
+        )
+    return Study(from_data(GridData(**grid)), Work(**parts))
+
+
+def _checked(study: Study) -> Study:
+    """Refuse a study that names buses which its grid lacks, before any of it is shown."""
+    work = study.work
+    study.grid.locate(work.positions)
+    fit(study.problem(), work.shown)
+    for saved in work.placements:
+        fit(study.problem(saved), saved.pmus)
+    for stage in work.rollout.stages if work.rollout else ():
+        fit(study.problem(work.rollout), stage)
+    return study

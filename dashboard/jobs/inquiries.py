@@ -1,0 +1,204 @@
+"""The planner's questions as background tasks, with answers in the form that the page shows."""
+
+import time
+from collections.abc import Callable, Generator, Mapping
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from ...core.bus_lists import amounts
+from ...core.channels import Sketch, sketch_of
+from ...core.drawing import lenses
+from ...core.drawing.picture import Picture
+from ...core.errors import InputError, listing
+from ...core.observability import Report
+from ...core.problem import Problem
+from ...core.questions.answer import Answer, Choice
+from ...core.result import Status
+from ...core.solvers.method import Parameter
+
+_SNAPSHOT_SECONDS = 0.5
+FIELDS = {
+    field.name: field
+    for field in (
+        Parameter("k", "How many", "int", 10, "", 1, 100),
+        Parameter("by", "Rank ties by", "choice", "sori", "", choices=("sori", "seen_twice")),
+        Parameter(
+            "budget",
+            "Budget",
+            "float",
+            None,
+            "In the units of the costs. A PMU costs 1 unless you say.",
+        ),
+        Parameter(
+            "depth",
+            "Depth",
+            "int",
+            1,
+            "How many corridors a dark bus may lie from an observed one.",
+            high=1000,
+        ),
+        Parameter(
+            "noise", "Noise (%)", "float", 0.3, "Root-mean-square error of each phasor.", high=100
+        ),
+        Parameter(
+            "seconds", "Time limit (s)", "float", 60, "For each of these questions.", low=0.1
+        ),
+    )
+}
+
+
+class Kind(NamedTuple):
+    title: str
+    function: str
+    """Within core.questions, as module:name."""
+    fields: tuple[str, ...]
+    claim: str
+    """What a proof of it says."""
+
+
+KINDS = {
+    "alternatives": Kind(
+        "Best placements",
+        "alternatives:best_placements",
+        ("k", "by"),
+        "No other placement ranks above these.",
+    ),
+    "front": Kind(
+        "Cost against SORI", "front:front", (), "No placement has a higher SORI at its cost."
+    ),
+    "roles": Kind(
+        "Sites of the optimal plans", "roles:site_roles", (), "Each site's role is proven."
+    ),
+    "budget": Kind(
+        "Best for the budget",
+        "budget:within_budget",
+        ("budget",),
+        "Nothing within the budget covers more.",
+    ),
+    "coverage": Kind(
+        "Coverage against budget",
+        "budget:coverage_curve",
+        (),
+        "Nothing within each budget covers more.",
+    ),
+    "stages": Kind(
+        "Rollout in stages",
+        "stages:rollout",
+        ("stages",),
+        "No rollout within these budgets covers more, summed over its stages.",
+    ),
+    "depth": Kind(
+        "Fewest for the depth",
+        "depth:fewest_for_depth",
+        ("depth",),
+        "Nothing cheaper keeps within this depth.",
+    ),
+}
+
+
+class About(NamedTuple):
+    """What a job was asked."""
+
+    kind: str
+    key: str
+    priced: bool
+
+
+class Option(NamedTuple):
+    """A `Choice` without its arrays."""
+
+    pmus: Sketch
+    count: int
+    cost: float
+    sori: int
+    twice: int
+    observed: int
+    coverage: float
+    depth: int | None
+    budget: float | None
+    proven: bool
+
+    @classmethod
+    def of(cls, problem: Problem, choice: Choice) -> "Option":
+        report = choice.report
+        figures = (
+            report.count,
+            report.cost,
+            report.sori,
+            report.seen_twice,
+            int(report.observed.sum()),
+        )
+        rest = choice.coverage, choice.depth, choice.budget, choice.proven
+        return cls(sketch_of(problem, report.placement), *figures, *rest)
+
+
+class Finding(NamedTuple):
+    notes: tuple[str, ...]
+    status: Status | None = None
+    options: tuple[Option, ...] = ()
+    picture: Picture | None = None
+    done: float = 1
+    bus: str | None = None
+    """One to point at."""
+
+
+def arguments(kind: str, form: Mapping[str, Any]) -> list[Any]:
+    if kind not in KINDS:
+        raise InputError(f"Unknown question {kind!r}.")
+    values = {
+        name: amounts(str(form.get(name) or ""))
+        if name == "stages"
+        else FIELDS[name].read(form.get(name))
+        for name in KINDS[kind].fields
+    }
+    if missing := [name for name, value in values.items() if value in (None, [])]:
+        raise InputError(
+            f"Fill in the {listing(missing).replace('stages', 'stage budgets')} first."
+        )
+    return list(values.values())
+
+
+def _finding(problem: Problem, answer: Answer) -> Finding:
+    notes, picture = answer.notes, None
+    if roles := answer.roles:
+        picture = lenses.roles_picture(problem, roles)
+        lists = {
+            "In every": roles.every,
+            "In some": roles.some,
+            "In none": roles.none,
+            "Unsettled": roles.undecided,
+        }
+        notes = (
+            *(f"{title} ({len(ids)}): {listing(ids, 30)}." for title, ids in lists.items() if ids),
+            *notes,
+        )
+    options = tuple(Option.of(problem, choice) for choice in answer.choices)
+    return Finding(notes, answer.status, options, picture, answer.done)
+
+
+def inquire(
+    problem: Problem, kind: str, values: list[Any], seconds: float
+) -> Generator[Finding | None, None, None]:
+    module, name = KINDS[kind].function.split(":")
+    ask: Callable[..., Any] = getattr(
+        import_module(f"...core.questions.{module}", __package__), name
+    )
+    held, sent_at = None, 0.0
+    for answer in ask(problem, *values, time_limit=seconds):
+        held = answer or held
+        if held and time.monotonic() - sent_at > _SNAPSHOT_SECONDS:
+            yield _finding(problem, held)
+            held, sent_at = None, time.monotonic()
+        yield None
+    yield held and _finding(problem, held)
+
+
+def check_numerically(
+    problem: Problem, report: Report, noise: float
+) -> Generator[Finding, None, None]:
+    from ...core.evidence.estimation import examine
+
+    evidence = examine(problem, report, noise)
+    yield Finding(
+        tuple(evidence.findings()), picture=lenses.evidence_picture(problem, report, evidence)
+    )

@@ -1,0 +1,112 @@
+"""A planner's constraints and questions, folded away until they are wanted."""
+
+from dash import html
+
+from ..jobs.inquiries import FIELDS
+from ..widgets import button, choices, fold, hint, line, number, select, when
+
+_TOOLS = {
+    "existing": "Existing",
+    "forbidden": "Forbidden",
+    "critical": "Critical",
+    "meter": "Meter",
+}
+
+
+def _field(name: str) -> html.Div:
+    field = FIELDS[name]
+    return html.Div(
+        number(
+            f"desk/form/{name}",
+            field.label,
+            field.help or None,
+            field.default,
+            whole=field.kind == "int",
+        )
+    )
+
+
+def _ask(*labels: tuple[str, str]) -> html.Div:
+    return html.Div(
+        [button(label, "inquire", kind) for label, kind in labels], className="row wrap"
+    )
+
+
+def _sites() -> html.Details:
+    return fold(
+        "Sites and costs",
+        hint("Choose a mark, then click buses. A meter goes on a bus or on a line."),
+        choices("tool", "Mark to set by clicking", _TOOLS),
+        number(
+            "desk/constraints/pmu_cost",
+            "Cost of a PMU",
+            "Unless its bus has its own.",
+            1,
+            whole=False,
+        ),
+        number(
+            "desk/constraints/substation_cost",
+            "Cost of a substation",
+            "Paid once, with its first PMU.",
+            0,
+            whole=False,
+        ),
+        html.Div(
+            [button("Edit the bus table", "showSites"), button("Clear all", "constrain", {})],
+            className="row wrap",
+        ),
+    )
+
+
+def _alternatives() -> html.Details:
+    ranks = {"sori": "SORI", "seen_twice": "Buses seen twice"}
+    return fold(
+        "Alternatives",
+        html.Div(
+            [_field("k"), select("desk/form/by", FIELDS["by"].label, None, ranks)], className="pair"
+        ),
+        _ask(
+            ("Best placements", "alternatives"),
+            ("Cost against SORI", "front"),
+            ("Which sites are in every plan?", "roles"),
+        ),
+    )
+
+
+def _budget() -> html.Details:
+    return fold(
+        "Budget and stages",
+        _field("budget"),
+        _ask(("Best for the budget", "budget"), ("Curve", "coverage")),
+        line(
+            "desk/form/stages",
+            "Stage budgets",
+            "One for each stage. The last completes the grid.",
+            "3, 3, 4",
+        ),
+        html.Div(
+            [
+                button("Plan the stages", "inquire", "stages"),
+                when("desk/rollout?", button("Show them", "showStage", 1)),
+            ],
+            className="row wrap",
+        ),
+        _field("depth"),
+        _ask(("Fewest for the depth", "depth")),
+        _field("seconds"),
+    )
+
+
+def _evidence() -> html.Details:
+    return fold(
+        "Evidence",
+        hint("The rank of the measurement equations, then a state estimate from a power flow."),
+        _field("noise"),
+        _ask(("Check this placement", "evidence")),
+    )
+
+
+def layout() -> html.Section:
+    return html.Section(
+        [html.H2("Planning"), _sites(), _alternatives(), _budget(), _evidence()], className="fields"
+    )
