@@ -5,9 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Flags
 from ..observability import Report
 from ..problem import Problem
 from ..result import Status
+
+
+def covered(problem: Problem, report: Report) -> Flags:
+    """Observed in the intact grid and after every chosen outage; if critical, seen often enough."""
+    at_risk = problem.grid.mask({bus for outage in report.failures for bus in outage.lost})
+    return report.observed & ~at_risk & (report.seen >= problem.min_boi)
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +23,7 @@ class Choice:
 
     report: Report
     coverage: float
-    """The weight of the buses observed, in the intact grid and after every chosen outage."""
+    """The weight of the buses that are `covered`."""
     depth: int | None
     """Depth of unobservability: the most corridors from a dark bus to an observed one, in the
     intact grid. 0 if none is dark; None if a whole island is."""
@@ -29,8 +36,7 @@ class Choice:
         cls, problem: Problem, report: Report, proven: bool, budget: float | None = None
     ) -> "Choice":
         grid = problem.grid
-        at_risk = grid.mask({bus for outage in report.failures for bus in outage.lost})
-        coverage = float(problem.weight[report.observed & ~at_risk].sum())
+        coverage = float(problem.weight[covered(problem, report)].sum())
         depth, reached = 0, report.observed.copy()
         while not reached.all():
             beyond = grid.far[reached[grid.near] & ~reached[grid.far]]

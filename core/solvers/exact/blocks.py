@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from ...arrays import Floats, Ints
 from . import highs, swaps, windows
 from .highs import Answer, Clock
-from .program import EPSILON, Program, step_of
+from .program import EPSILON, Program, rounded_up, step_of
 
 FEW_STEPS = 100
 """The dearest column, in steps of cost, that a penalty can outweigh without loss of precision."""
@@ -74,10 +74,7 @@ class Block:
 
     def learn(self, answer: Answer, step: float) -> bool:
         """Keep what is better in an answer. Says whether its solution was."""
-        bound = answer.bound
-        if step and math.isfinite(bound):
-            bound = step * math.ceil(bound / step - 1e-4)
-        self.bound = max(self.bound, bound)
+        self.bound = max(self.bound, rounded_up(answer.bound, step))
         if answer.values is None:
             return False
         value = float(self.program.objective @ answer.values)

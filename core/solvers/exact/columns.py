@@ -123,7 +123,8 @@ class Columns:
         """Buses by columns."""
         self.gain: Floats = np.where(self.counts, problem.capacity[self.host] + 1.0, 0)
         """The sightings that a unit of each column adds."""
-        self._gates = self._charge_substations()
+        self.gates = self._charge_substations()
+        """Pairs of a column and the column that pays for its substation."""
 
     def _arcs(self, bus: int) -> range:
         return range(self._start[bus], self._start[bus + 1])
@@ -167,7 +168,6 @@ class Columns:
             builder.row(0, (1, [extra]), (-1, [repeat]))
 
     def _charge_substations(self) -> tuple[Ints, Ints]:
-        """Returns pairs of a column and the column that pays for its substation."""
         problem, builder = self.problem, self.builder
         if not (price := problem.constraints.substation_cost):
             return np.zeros(0, np.int32), np.zeros(0, np.int32)
@@ -196,7 +196,7 @@ class Columns:
                 if values[pool.once[k]] and pool.again:
                     values[pool.again[k]] = min(values[pool.again[k]] + 1, self._depth - 1)
                 values[pool.once[k]] = 1
-        columns, gates = self._gates
+        columns, gates = self.gates
         values[gates[values[columns] > 0]] = 1
         return values
 

@@ -182,3 +182,57 @@ def find(
         for bus in pool[:count]:
             state[bus] = OUTSIDE
     return np.array(sizes, np.int32), np.array(members, np.int32), np.array(sources, np.int32)
+
+
+@kernel
+def around(
+    net: Net, dark: Flags, wanted: Flags, start: Ints, pools: Ints, opened: Ints, weights: Ints
+) -> tuple[Ints, Ints, Ints]:
+    """For each wanted bus of each pool, least forts that hold it, in the form that `find` gives.
+
+    Such a fort lies within the pool and the buses that are `dark` anyway.
+    """
+    buses = len(dark)
+    work, scratch = new_work(buses), np.zeros((4, buses), np.int32)
+    state, taken, fort, trial = scratch[0], scratch[1], scratch[2], scratch[3]
+    lit = np.ones(buses, np.int32)
+    sizes, members, sources = [np.int32(0)][:0], [np.int32(0)][:0], [np.int32(0)][:0]
+    for bus in range(buses):
+        state[bus] = POOL if dark[bus] else OUTSIDE
+    for k in range(len(start) - 1):
+        u, v = opened[k].astype(np.int64)
+        pool = pools[start[k] : start[k + 1]]
+        for bus in pool:
+            state[bus] = POOL
+        for root in pool:
+            for attempt in range(len(weights) * wanted[root]):
+                state[root], taken[0] = TAKEN, root
+                grown, size, frugal = 1, 0, True
+                while size == 0:
+                    before = grown
+                    grown = _grow(net, state, weights[attempt], taken, grown, frugal, buses)
+                    if grown == before and not frugal:
+                        break
+                    for i in range(grown):
+                        fort[i] = taken[i]
+                    size = _keep_dark(net, work, lit, fort, grown, u, v) * (fort[0] == root)
+                    frugal = False
+                for bus in taken[:grown]:
+                    state[bus] = POOL
+                needed = 0
+                while needed < size - 1:
+                    for i in range(size - 1):
+                        trial[i] = fort[i + (i >= size - 1 - needed)]
+                    left = _keep_dark(net, work, lit, trial, size - 1, u, v)
+                    if left == 0 or trial[0] != root:
+                        needed += 1
+                    else:
+                        fort, trial, size = trial, fort, left
+                for bus in fort[:size]:
+                    members.append(bus)
+                if size:
+                    sizes.append(np.int32(size))
+                    sources.append(np.int32(k))
+        for bus in pool:
+            state[bus] = POOL if dark[bus] else OUTSIDE
+    return np.array(sizes, np.int32), np.array(members, np.int32), np.array(sources, np.int32)

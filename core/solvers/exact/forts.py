@@ -59,6 +59,7 @@ class Forts:
         self._random = np.random.default_rng(0)
         self._tags = self._random.integers(0, 2**63, grid.size + len(grid.edges) + 1, np.uint64)
         self._keys: set[int] = set()
+        self._surveyed = False
         self._ends = np.vstack([grid.edges, [INTACT, INTACT]]).astype(np.int32)
         beside = np.bincount(grid.near, problem.equation[grid.far] + problem.metered, grid.size)
         self._equations = problem.equation + beside
@@ -71,6 +72,9 @@ class Forts:
 
     def survey(self) -> None:
         """Learn the small forts of the grid, before any placement points to them."""
+        if self._surveyed:
+            return
+        self._surveyed = True
         grid, lines = self.problem.grid, self.problem.line_outages
         ends = grid.edges[lines].tolist()
         self._search([range(grid.size), *ends], [INTACT, *lines.tolist()], FIRST_TRIES, CAP)
@@ -82,7 +86,7 @@ class Forts:
         if dark.any():
             found = self._search([np.flatnonzero(dark).tolist()], [INTACT])
         else:
-            found = self._after_outages(wiring)
+            found = self._search(*self._losses(wiring, ~dark))
         return Demands.joined([found, self._critical(seen < problem.min_boi)])
 
     def probe(self, wiring: Wiring) -> None:
@@ -97,11 +101,28 @@ class Forts:
             pools.append(np.flatnonzero(derive(problem, seen).dark & self.inferable).tolist())
         self._search(pools, [INTACT] * PROBES, 1, CAP)
 
-    def _after_outages(self, wiring: Wiring) -> Demands:
+    def explain(self, wiring: Wiring, wanted: Flags) -> None:
+        """Learn forts that hold the wanted buses which a placement leaves dark, or an outage does.
+
+        Unlike the others, such a fort may hold a smaller one, which says nothing about that bus.
+        """
         problem, grid = self.problem, self.problem.grid
-        observed = np.ones(grid.size, bool)
+        dark = derive(problem, wiring.seen(grid)).dark
+        pools, corridors = self._losses(wiring, ~dark)
+        start, members, opened, weights = self._pack(
+            [np.flatnonzero(dark & wanted).tolist(), *pools], [INTACT, *corridors], LATER_TRIES
+        )
+        weights += self._random.integers(0, 250, weights.shape, np.int32)
+        found = fort_kernels.around(
+            self._net, dark, wanted, start, members, self._ends[opened], weights
+        )
+        self._learn(*found, opened)
+
+    def _losses(self, wiring: Wiring, observed: Flags) -> tuple[list[list[int]], list[int]]:
+        """The buses that each outage darkens, and the corridor that it opens."""
+        problem, grid = self.problem, self.problem.grid
         failures = outages(problem, wiring, observed, problem.rules.pmu_loss, problem.line_outages)
-        return self._search(
+        return (
             [[grid.position[bus] for bus in outage.lost] for outage in failures],
             [outage.index if outage.kind == "line" else INTACT for outage in failures],
         )
@@ -120,21 +141,29 @@ class Forts:
     ) -> Demands:
         if not pools:
             return self.known.only(np.zeros(0, np.int32))
-        size, opened = self.problem.grid.size, np.array(corridors, np.int32)
+        start, members, opened, weights = self._pack(pools, corridors, tries)
+        cap = cap or self.problem.grid.size
+        found = fort_kernels.find(
+            self._net, self.inferable, start, members, self._ends[opened], weights, cap
+        )
+        return self._learn(*found, opened)
+
+    def _pack(
+        self, pools: Sequence[Sequence[int]], corridors: Sequence[int], tries: int
+    ) -> tuple[Ints, Ints, Ints, Ints]:
+        """The pools as the kernels take them: (start, members, opened, weights)."""
         start = np.cumsum([0, *map(len, pools)], dtype=np.int32)
         members = np.fromiter(chain.from_iterable(pools), np.int32)
         # Buses in few equations make small forts; the noise makes each try find others.
-        weights = np.zeros((tries, size), np.int32)
+        weights = np.zeros((tries, self.problem.grid.size), np.int32)
         noise = self._random.integers(0, 250, (tries, len(members)))
         weights[:, members] = 100 * self._equations[members] + noise
-        sizes, buses, source = fort_kernels.find(
-            self._net, self.inferable, start, members, self._ends[opened], weights, cap or size
-        )
-        need = 1 + (opened[source] == INTACT) * self.problem.rules.pmu_loss
-        return self._learn(Demands(sizes, buses, opened[source], need.astype(np.int32)))
+        return start, members, np.array(corridors, np.int32), weights
 
-    def _learn(self, found: Demands) -> Demands:
-        """Keep those that are new, and return each of them once."""
+    def _learn(self, sizes: Ints, buses: Ints, pool: Ints, opened: Ints) -> Demands:
+        """Keep the forts that are new, and return each of them once."""
+        need = 1 + (opened[pool] == INTACT) * self.problem.rules.pmu_loss
+        found = Demands(sizes, buses, opened[pool], need.astype(np.int32))
         keys = self._tags[self.problem.grid.size + 1 + found.opened]
         np.add.at(keys, found.owner, self._tags[found.buses])
         first = np.sort(np.unique(keys, return_index=True)[1]).astype(np.int32)

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ import highspy
 import numpy as np
 
 from ...arrays import Floats
+from ...clock import now
 from .program import EPSILON, Program, step_of
 
 OPTIONS: dict[str, Any] = {
@@ -31,14 +31,18 @@ _INFEASIBLE = (
 
 @dataclass
 class Clock:
-    """Says when to stop: at a deadline on `time.perf_counter`, or when another thread cancels."""
+    """Says when to stop: at a deadline on `clock.now`, or when another thread cancels."""
 
     deadline: float = math.inf
     cancelled: threading.Event = field(default_factory=threading.Event)
 
     @property
     def left(self) -> float:
-        return 0 if self.cancelled.is_set() else max(self.deadline - time.perf_counter(), 0)
+        return 0 if self.cancelled.is_set() else max(self.deadline - now(), 0)
+
+    def share(self, fraction: float) -> "Clock":
+        """A clock for this much of the time that is left."""
+        return Clock(now() + (fraction and fraction * self.left), self.cancelled)
 
 
 class Answer(NamedTuple):
@@ -82,7 +86,10 @@ def solve(
     watch: Callable[[Answer], None] = lambda answer: None,
     options: Mapping[str, Any] = {},
 ) -> Answer:
-    """Solve, or reach a known bound. `watch` gets each better solution and bound as it goes."""
+    """Solve, or reach a known bound. `watch` gets each better solution and bound as it goes.
+
+    HiGHS fills in the continuous columns of `start`, and those that are NaN.
+    """
     solver, unit = _load(program, True, clock)
     solver.setOptionValue("objective_target", (bound + EPSILON / 2) / unit)
     if (program.matrix.data == 1).all():  # Covering rows alone come reduced already.
@@ -90,7 +97,7 @@ def solve(
     for name, value in options.items():
         solver.setOptionValue(name, value)
     if start is not None:
-        given = np.flatnonzero(program.integer).astype(np.int32)
+        given = np.flatnonzero(program.integer & ~np.isnan(start)).astype(np.int32)
         solver.setSolution(len(given), given, start[given])
 
     def tidy(values: Any) -> Floats:

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array, vstack
 
 from ...arrays import Flags, Floats, Ints
 from ...observability.kernels import INTACT
+from ...problem import Problem
 from .columns import Columns, Device
 from .forts import Demands, Forts
 from .program import Builder, Program, incidence, spans
@@ -87,13 +88,20 @@ def build(
     return Model(whole.without(~free, values), gain[free], settled, start, free, values)
 
 
-def _covering_rows(columns: Columns, demands: Demands, builder: Builder) -> tuple[Ints, Ints, Ints]:
-    """A row for each demand and each bus that must hold a PMU, as (rows, columns, needs)."""
-    grid, count, owner = columns.problem.grid, len(demands.sizes), demands.owner
-    sightings = incidence(owner, demands.buses, (count, grid.size)) @ columns.sight
+def meeting(columns: Columns, demands: Demands) -> tuple[Ints, Ints]:
+    """Pairs of a demand and a column that counts towards it, in the order of the demands."""
+    shape = (len(demands.sizes), columns.problem.grid.size)
+    sightings = incidence(demands.owner, demands.buses, shape) @ columns.sight
     if (demands.opened != INTACT).any():
         sightings -= _along_opened(columns, demands)
     rows, members = sightings.nonzero()
+    return rows, members
+
+
+def _covering_rows(columns: Columns, demands: Demands, builder: Builder) -> tuple[Ints, Ints, Ints]:
+    """A row for each demand and each bus that must hold a PMU, as (rows, columns, needs)."""
+    count = len(demands.sizes)
+    rows, members = meeting(columns, demands)
     if columns.pools:
         useful = ~columns.repeats[members] | (demands.need[rows] > 1)
         rows, members = _count_pools_once(columns, rows[useful], members[useful], builder)
@@ -148,19 +156,24 @@ def _count_pools_once(
     return np.append(rows[~pooled], more[:, 0]), np.append(members[~pooled], more[:, 1])
 
 
+def terms(problem: Problem) -> tuple[Ints, Ints]:
+    """Pairs of an equation or flow meter, numbered from 0, and a bus that it holds."""
+    grid = problem.grid
+    own, arcs = np.flatnonzero(problem.equation), np.flatnonzero(problem.equation[grid.near])
+    meters = np.flatnonzero(problem.metered)
+    source = np.concatenate([own, grid.near[arcs], grid.size + grid.arc_corridor[meters]])
+    bus = np.concatenate([own, grid.far[arcs], grid.far[meters]]).astype(np.int32)
+    return np.unique(source, return_inverse=True)[1].astype(np.int32), bus
+
+
 def _assign_equations(columns: Columns, inferable: Flags, builder: Builder) -> tuple[Ints, Ints]:
     """Each unseen bus takes an equation or meter of its own. Returns the (bus, column) of shares.
 
     Where a PMU sees few buses this bounds far better than forts, which ask for one bus each.
     """
-    problem, grid = columns.problem, columns.problem.grid
-    own, arcs = np.flatnonzero(problem.equation), np.flatnonzero(problem.equation[grid.near])
-    meters = np.flatnonzero(problem.metered)
-    source = np.concatenate([own, grid.near[arcs], grid.size + grid.arc_corridor[meters]])
-    bus = np.concatenate([own, grid.far[arcs], grid.far[meters]]).astype(np.int32)
+    equation, bus = terms(columns.problem)
     shares = np.array(builder.columns(len(bus), integer=False), np.int32)
-    sources, number = np.unique(source, return_inverse=True)
-    builder.rows([-1] * len(sources), (-1, number, shares))
+    builder.rows([-1] * (equation.max(initial=-1) + 1), (-1, equation, shares))
     buses = np.flatnonzero(inferable).astype(np.int32)
     rows, seers = _seers(columns, buses)
     builder.rows([1] * len(buses), (1, np.searchsorted(buses, bus), shares), (1, rows, seers))

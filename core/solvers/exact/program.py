@@ -1,5 +1,6 @@
 """A mixed-integer program in arrays, and a builder for one. Nothing here knows about grids."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -76,13 +77,22 @@ class Builder:
             self._values += [coefficient] * len(columns)
         self.floor.append(floor)
 
-    def rows(self, floors: Iterable[float], *terms: tuple[float, ArrayLike, ArrayLike]) -> None:
-        """Many rows at once. Each term is a coefficient, rows counted from 0, and their columns."""
+    def rows(self, floors: Iterable[float], *terms: tuple[ArrayLike, ArrayLike, ArrayLike]) -> None:
+        """Many rows at once. Each term is coefficients, rows counted from 0, and their columns."""
         for coefficient, rows, columns in terms:
             self._rows += (np.asarray(rows) + len(self.floor)).tolist()
             self._columns += np.asarray(columns).tolist()
-            self._values += [coefficient] * np.size(rows)
+            self._values += np.broadcast_to(coefficient, np.size(rows)).tolist()
         self.floor += floors
+
+    def include(self, other: "Builder") -> int:
+        """Add the columns and rows of another builder. Returns where its columns begin."""
+        first = len(self.cost)
+        self.rows(other.floor, (other._values, other._rows, np.add(other._columns, first)))
+        self.cost += other.cost
+        self.upper += other.upper
+        self.integer += other.integer
+        return first
 
     def program(self, offset: float = 0) -> Program:
         where = (np.array(self._rows, np.int32), np.array(self._columns, np.int32))
@@ -117,3 +127,8 @@ def step_of(objective: Floats) -> float:
     if (np.abs(scaled - whole) > 1e-12 * np.abs(scaled)).any():
         return 0
     return float(np.gcd.reduce(whole.astype(np.int64))) / 1000
+
+
+def rounded_up(bound: float, step: float, slack: float = 1e-4) -> float:
+    """The least multiple of the step that a bound allows, if it may err by `slack` steps."""
+    return step * math.ceil(bound / step - slack) if step and math.isfinite(bound) else bound

@@ -1,11 +1,11 @@
 """The proof: solve the relaxation, learn the forts that its answer misses, and solve again."""
 
 import math
-import time
 from typing import NamedTuple
 
 import numpy as np
 
+from ...clock import now
 from ...problem import Problem
 from ...result import TOLERANCE
 from .blocks import Blocks, among_cheapest
@@ -37,8 +37,8 @@ class Search:
         """On the cost. Infinite once it is proven that no placement is valid."""
         self.sori_bound = math.inf
         """On the SORI of the cheapest placements."""
-        self._forts = Forts(problem)
-        self._repair = Repair(problem, offer, self._forts)
+        self.forts = Forts(problem)
+        self.repair = Repair(problem, offer, self.forts)
         self._blocks: Blocks | None = None
         self._listed: frozenset[int] = frozenset()
         self._columns = Columns(problem, offer, self._listed)
@@ -56,12 +56,12 @@ class Search:
 
     def lower_cost(self) -> None:
         """Find a valid placement whatever the clock says, then the cheapest."""
-        began = time.perf_counter()
-        self._consider(self._repair.required())
+        began = now()
+        self._consider(self.repair.required())
         # The answer of a round that is cut short needs about as long again to be made valid.
-        self.clock.deadline -= min(time.perf_counter() - began, self.clock.left / 10)
+        self.clock.deadline -= min(now() - began, self.clock.left / 10)
         if self.clock.left:
-            self._forts.survey()
+            self.forts.survey()
         while self._unsettled(sori=False):
             self._explore()
             self._polish()
@@ -85,11 +85,11 @@ class Search:
         """Rounds of local search: a cheap way to good placements and the forts that matter."""
         idle = 0
         while self.best is not None and idle < PATIENCE and self._unsettled(sori=False):
-            known, cost = len(self._forts), self.best.cost
+            known, cost = len(self.forts), self.best.cost
             model, blocks = self._relaxation(sori=False, assign=False)
             blocks.swap(1 + idle, self._random)
             self._take(model, blocks.answer, sori=False)
-            if len(self._forts) == known or self._columns.pools:
+            if len(self.forts) == known or self._columns.pools:
                 return
             idle = 0 if self.best.cost < cost else idle + 1
             self._probe(sori=False)
@@ -106,12 +106,12 @@ class Search:
 
     def _prove(self, sori: bool) -> bool:
         """Solve the relaxation to its optimum. Says whether that has made it any tighter."""
-        known = len(self._forts)
+        known = len(self.forts)
         model, blocks = self._relaxation(sori, assign=True)
         floor = -self.sori_bound if sori else self.bound
         blocks.branch(floor, lambda found: self._take(model, found, sori))
         self._take(model, blocks.answer, sori)
-        if len(self._forts) == known:
+        if len(self.forts) == known:
             return self._unsettled(sori) and bool(self._list(self._suspects))
         self._probe(sori)
         return True
@@ -119,7 +119,7 @@ class Search:
     def _relaxation(self, sori: bool, assign: bool) -> tuple[Model, Blocks]:
         known = self.best if sori else self._latest
         devices = known.devices if known else None
-        model = build(self._columns, self._forts, devices, sori=sori, assign=assign)
+        model = build(self._columns, self.forts, devices, sori=sori, assign=assign)
         program = model.program
         if sori and model.start is not None:
             tight = self.problem.rules.channels is None
@@ -129,8 +129,8 @@ class Search:
         return model, self._blocks
 
     def _probe(self, sori: bool) -> None:
-        if self._latest is not None and self._forts.inferable.any() and self._unsettled(sori):
-            self._forts.probe(wiring_of(self._latest.devices))
+        if self._latest is not None and self.forts.inferable.any() and self._unsettled(sori):
+            self.forts.probe(wiring_of(self._latest.devices))
 
     def _take(self, model: Model, answer: Answer, sori: bool) -> None:
         if answer.bound < math.inf or self.best is None:
@@ -145,8 +145,8 @@ class Search:
     def _consider(self, devices: list[Device]) -> set[int]:
         """Learn from a placement and keep it, repaired. Returns the pools beside its faults."""
         grid, wiring = self.problem.grid, wiring_of(devices)
-        unmet = self._forts.unmet(wiring)
-        if (valid := self._repair.complete(devices, unmet)) is not None:
+        unmet = self.forts.unmet(wiring)
+        if (valid := self.repair.complete(devices, unmet)) is not None:
             mended = wiring_of(valid)
             cost = self.problem.cost_of(mended.hosted(grid))
             self._latest = found = Incumbent(valid, cost, int(mended.seen(grid).clip(1).sum()))

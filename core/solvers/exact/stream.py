@@ -1,11 +1,11 @@
 """Runs the search in a thread of its own, and reports on it while HiGHS works."""
 
 import math
-import time
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import count
 
+from ...clock import now
 from ...errors import figure
 from ...problem import Problem
 from ..method import Progress
@@ -19,7 +19,7 @@ HEARTBEAT = 0.1
 def stream(
     problem: Problem, offer: Offer, count_only: bool, time_limit: float | None
 ) -> Generator[Progress, None, None]:
-    clock = Clock(time.perf_counter() + (time_limit or math.inf))
+    clock = Clock(now() + (time_limit or math.inf))
     search = Search(problem, offer, clock)
     iterations, shown, done = count(), None, 0.0
 
@@ -34,7 +34,9 @@ def stream(
             done = max(done, 0.99 * ranked, 1 - clock.left / time_limit if time_limit else 0)
             bound = best.cost if best.cost <= bound or (final and search.cost_proven) else bound
         if bound == math.inf:
-            return Progress(next(iterations), 1, proof="infeasible", notes=(_INFEASIBLE,) * final)
+            return Progress(
+                next(iterations), 1, proof="infeasible", notes=(TOO_FEW_CHANNELS,) * final
+            )
         proven = final and search.cost_proven and (count_only or search.sori_proven)
         return Progress(
             next(iterations),
@@ -42,7 +44,7 @@ def stream(
             placement,
             lower_bound=bound,
             proof="optimal" if proven else None,
-            notes=(_shortfall(search),) if final and not proven else (),
+            notes=(shortfall(search),) if final and not proven else (),
         )
 
     with ThreadPoolExecutor(1, "exact") as worker:
@@ -60,15 +62,15 @@ def stream(
     yield progress(final=True)
 
 
-_INFEASIBLE = (
+TOO_FEW_CHANNELS = (
     "No choice of corridors for the existing PMUs meets the rules. "
     "Raise the channel limit, or allow new PMUs at more sites."
 )
 
 
-def _shortfall(search: Search) -> str:
+def shortfall(search: Search) -> str:
     what = "cost" if search.problem.priced else "number of PMUs"
-    cause = "Stopped short of a proof" if search.clock.deadline > time.perf_counter() else _LIMIT
+    cause = "Stopped short of a proof" if search.clock.deadline > now() else _LIMIT
     if search.best is None:
         return f"{cause}, before a valid placement was found."
     if not search.cost_proven:

@@ -1,0 +1,69 @@
+"""What a question optimises or limits: a sum over columns, with its true value beside it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints
+from ..errors import figure
+from ..observability import Report
+from ..result import TOLERANCE
+
+
+class Step(NamedTuple):
+    """A judged placement."""
+
+    chosen: Floats
+    """Its values in the columns that place PMUs."""
+    report: Report
+    covered: Flags
+
+
+Candidate = tuple[Step, ...]
+"""A placement for each stage. Most questions have one stage."""
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """Lower is better, so what should be high is negated."""
+
+    name: str
+    columns: Ints
+    weights: Floats
+    measure: Callable[[Candidate], float]
+    """What the judge makes of it. The sum may flatter a candidate until enough forts are known."""
+    constant: float = 0
+    negated: bool = False
+
+    def __neg__(self) -> "Quantity":
+        return replace(
+            self,
+            weights=-self.weights,
+            measure=lambda candidate: -self.measure(candidate),
+            constant=-self.constant,
+            negated=not self.negated,
+        )
+
+    def __add__(self, other: "Quantity") -> "Quantity":
+        return replace(
+            self,
+            columns=np.append(self.columns, other.columns),
+            weights=np.append(self.weights, other.weights),
+            measure=lambda candidate: self.measure(candidate) + other.measure(candidate),
+            constant=self.constant + other.constant,
+        )
+
+    def within(self, candidate: Candidate, most: float) -> bool:
+        return self.measure(candidate) <= most + TOLERANCE + 1e-12 * abs(most)
+
+    def gap(self, candidate: Candidate, bound: float) -> str:
+        """'the coverage is 95 and cannot be above 97'."""
+        sign, side = (-1, "above") if self.negated else (1, "below")
+        value, limit = (figure(sign * x + 0.0) for x in (self.measure(candidate), bound))
+        return f"the {self.name} is {value} and cannot be {side} {limit}"
+
+
+Limit = tuple[Quantity, float]
+"""A quantity and the most that it may be."""
