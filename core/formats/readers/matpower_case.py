@@ -1,0 +1,94 @@
+"""MATPOWER's matrices as a grid, whichever file they came from."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import nan
+
+import numpy as np
+
+from ...arrays import Floats
+from ...electrical import PQ, PV, SLACK
+from ...errors import InputError
+from .. import limits
+from ..builder import Builder, Bus, Pi, ratio
+from ..faults import Place
+
+MATRICES = ("baseMVA", "bus", "gen", "branch", "dcline", "storage", "switch")
+TOPOLOGY = {"bus": {0, 1}, "gen": {0, 7}, "branch": {0, 1, 10}, "dcline": {0, 1, 2}}
+"""The columns, from 0, that decide which buses and corridors exist and which buses generate."""
+PHYSICS = {"baseMVA": {0}, "bus": {2, 3, 4, 5, 9}, "gen": {1, 2, 5}, "branch": {2, 3, 4, 8, 9}}
+_WIDTHS = {"bus": 10, "gen": 8, "branch": 11, "dcline": 7, "storage": 17, "switch": 7}
+_ISOLATED = 4
+
+
+@dataclass
+class Case:
+    matrices: Mapping[str, Floats]
+    bus_names: Sequence[str] = ()
+    row_lines: Mapping[str, list[int]] = field(default_factory=dict)
+
+    def rows(self, name: str, place: Place) -> Iterator[list[float]]:
+        matrix = self.matrices.get(name, np.zeros((0, 0)))
+        lines = self.row_lines.get(name) or range(1, len(matrix) + 1)
+        place.unit = "Line" if name in self.row_lines else f"Matrix {name}, row"
+        for place.line, row in zip(lines, matrix.tolist() if matrix.size else (), strict=False):
+            if len(row) < _WIDTHS[name]:
+                raise InputError(
+                    f"A row of {name} needs at least {_WIDTHS[name]} values, not {len(row)}."
+                )
+            if any(row[column] != row[column] for column in TOPOLOGY.get(name, ())):
+                raise InputError(f"A bus number, type or status in {name} is NaN.")
+            yield row
+
+
+def _id(number: float) -> str:
+    if not number.is_integer():
+        raise InputError(f"A bus number should be whole, not {number}.")
+    return str(int(number))
+
+
+def build(case: Case) -> Builder:
+    for name in ("bus", "branch", "gen"):
+        if name not in case.matrices:
+            raise InputError(f"It has no {name} matrix. Is it a MATPOWER case, and all of one?")
+    limits.check_count(len(case.matrices["bus"]), limits.MAX_BUSES, "buses")
+    limits.check_count(len(case.matrices["branch"]), limits.MAX_BRANCHES, "branches")
+    given = case.matrices.get("baseMVA", np.zeros(0))
+    builder = Builder(float(given.item()) if given.size == 1 else nan)
+    per_unit = ratio(1, builder.base_mva)
+    names = case.bus_names if len(case.bus_names) == len(case.matrices["bus"]) else ()
+    if case.bus_names and not names:
+        builder.notes.append("Left out bus_name, as it does not have one name for each bus.")
+    types = {}
+    with Place() as place:
+        for i, row in enumerate(case.rows("bus", place)):
+            number, kind, pd, qd, gs, bs, _, vm, va, kv = row[:10]
+            bus = builder.add(Bus(_id(number), names[i] if names else "", kv, kind != _ISOLATED))
+            bus.vm, bus.va, bus.shunt = vm, va, complex(gs, bs) * per_unit
+            types[bus] = int(kind) if kind in (PV, SLACK) else PQ
+            if kind == SLACK:
+                bus.regulate(vm, SLACK)
+            if pd or qd:
+                builder.load(bus, complex(pd, qd) * per_unit)
+        for row in case.rows("gen", place):
+            bus = builder[_id(row[0])]
+            if row[7] <= 0:
+                builder.idle("generator", bus)
+                continue
+            bus.generate(complex(row[1], row[2]) * per_unit)
+            if types[bus] != PQ:
+                bus.regulate(row[5], types[bus])
+        for row in case.rows("branch", place):
+            pi = Pi(complex(row[2], row[3]), 1j * row[4], row[8] or 1, row[9])
+            builder.branch(builder[_id(row[0])], builder[_id(row[1])], pi, live=row[10] != 0)
+        for a, b, status, sent, received, qa, qb, *_ in case.rows("dcline", place):
+            near = builder[_id(a)], complex(-sent, qa) * per_unit
+            far = builder[_id(b)], complex(received, qb) * per_unit
+            builder.dc_link(near, far, live=status > 0)
+        # These two matrices are PowerModels' additions to the format.
+        for row in case.rows("storage", place):
+            if row[16] > 0:
+                builder[_id(row[0])].generate(-complex(row[1], row[2]) * per_unit)
+        for row in case.rows("switch", place):
+            builder.switch(builder[_id(row[0])], builder[_id(row[1])], row[4] > 0 and row[6] > 0)
+    return builder

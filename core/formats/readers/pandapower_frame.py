@@ -1,0 +1,92 @@
+"""A pandapower table as plain values, under the column names and units of today."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from math import nan
+from typing import Any
+
+from ...errors import InputError
+from ..faults import Place, quoted
+from ..values import flag
+
+_OLD_NAMES = {
+    "vsc_": "vk_", "vscr_": "vkr_", "tp_side": "tap_side", "tp_mid": "tap_neutral",
+    "tp_pos": "tap_pos", "tp_st_": "tap_step_", "tp_phase": "tap_phase",
+}  # fmt: skip
+_OLD_UNITS = {"_kw": "_mw", "_kvar": "_mvar", "_kva": "_mva"}
+_GENERATING = ("gen", "sgen", "asymmetric_sgen")
+
+
+class Element:
+    """One row. A blank cell or a missing column gives the default."""
+
+    __slots__ = ("_cells", "_columns", "index")
+
+    def __init__(self, index: Any, cells: Sequence[Any], columns: Mapping[str, int]) -> None:
+        self.index, self._cells, self._columns = key(index), cells, columns
+
+    def has(self, column: str) -> bool:
+        return column in self._columns
+
+    def get(self, column: str) -> Any:
+        at = self._columns.get(column)
+        value = None if at is None or at >= len(self._cells) else self._cells[at]
+        return None if value != value or value == "" else value
+
+    def text(self, column: str) -> str:
+        value = self.get(column)
+        return "" if value is None else key(value)
+
+    def number(self, column: str, default: float = nan) -> float:
+        scale = 1.0
+        if column not in self._columns and f"kilo {column}" in self._columns:
+            column, scale = f"kilo {column}", 1e-3
+        value = self.get(column)
+        try:
+            return default if value is None else float(value) * scale
+        except (TypeError, ValueError, OverflowError):
+            name = column.removeprefix("kilo ")
+            raise InputError(f"The {name} should be a number, not {quoted(value)}.") from None
+
+    def flag(self, column: str, default: bool = True) -> bool:
+        value = self.get(column)
+        if isinstance(value, bool):
+            return value
+        found = None if value is None else flag(str(value), f"The column {column}")
+        return default if found is None else found
+
+
+def key(value: Any) -> str:
+    """An index or a name as text, with 7.0 as '7'."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value).strip().encode("utf-8", "replace").decode()
+
+
+@dataclass
+class Frame:
+    name: str
+    columns: Sequence[Any]
+    index: Sequence[Any]
+    data: Sequence[Sequence[Any]]
+
+    @property
+    def generation_sign(self) -> int:
+        """Before version 2, generation was written as a negative load, in kW."""
+        return -1 if self.name in _GENERATING and "p_kw" in self.columns else 1
+
+    def elements(self, place: Place) -> Iterator[Element]:
+        columns = {_modern(str(column)): at for at, column in enumerate(self.columns)}
+        place.unit = f"Table {self.name}, index"
+        for place.line, cells in zip(self.index, self.data, strict=True):
+            yield Element(place.line, cells, columns)
+
+
+def _modern(column: str) -> str:
+    for old, new in _OLD_NAMES.items():
+        if column.startswith(old):
+            return new + column.removeprefix(old)
+    for old, new in _OLD_UNITS.items():
+        if column.endswith(old) and column != "pfe_kw":
+            return f"kilo {column.removesuffix(old)}{new}"
+    return column

@@ -1,0 +1,29 @@
+"""pandapower's workbook of any version, as plain sheets: no module that it names is imported."""
+
+from typing import Any
+
+from ..builder import Builder
+from ..files import File
+from ..sheets import Sheet, read_sheets
+from .pandapower_frame import Frame
+from .pandapower_net import TABLES, build
+
+
+def read(file: File) -> Builder:
+    sheets = read_sheets(file, only=(*TABLES, "parameters"))
+    parameters = _parameters(sheets.pop("parameters", []))
+    return build({name: _frame(name, rows) for name, rows in sheets.items() if rows}, parameters)
+
+
+def _frame(name: str, sheet: Sheet) -> Frame:
+    """The first column is the index."""
+    headings, *rows = (row for _, row in sheet)
+    return Frame(name, headings[1:], [row[0] for row in rows], [row[1:] for row in rows])
+
+
+def _parameters(sheet: Sheet) -> dict[str, Any]:
+    """A column each today; a row each in old workbooks."""
+    rows = [row for _, row in sheet]
+    if len(rows) == 2 and "f_hz" in rows[0]:
+        return dict(zip(map(str, rows[0]), rows[1], strict=False))
+    return {str(row[0]): row[1] for row in rows if len(row) > 1}
