@@ -40,7 +40,7 @@ export const lens = () => (live.lens?.over === JSON.stringify([study.view, asked
 /** What is on the grid, as the server takes it (`Examined` in dashboard/question.py). */
 export function examined() {
   const { pmus, failed = [], opened = [] } = board();
-  return { question: asked(), pmus: lens()?.pmus ?? pmus, failed, opened };
+  return { question: lens()?.question ?? asked(), pmus: lens()?.pmus ?? pmus, failed, opened };
 }
 
 export const judging = new Judging("judge", ({ request: { question }, pmus, valid, row }) => {

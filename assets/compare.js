@@ -33,14 +33,14 @@ Object.assign(actions, {
     const job = study.jobs.compare;
     const { picture, label } = await ask("frequency", { token: job.token, index });
     adopt(job.question);
-    const headline = { count: "", cost: "", observed: "", sori: "", twice: "", tone: "good", verdict: label };
-    look({ picture, caption: "How often each bus is chosen", headline: { ...headline, reason: "Hover over a bus for its share of the runs." } });
+    const headline = { count: "", cost: "", observed: "", sori: "", twice: "", tone: "none", verdict: "", reason: "Hover over a bus for its share." };
+    look({ picture, headline: { ...headline, heading: `How often ${label} chooses each bus` } });
   },
   async showPrinted(number) {
     const { question: printed, pmus, source } = await ask("printed", { name: study.grid, number });
     adopt({ ...printed, constraints: desk().constraints }); // The user's sites are not lost to a click.
     place(pmus, { question: question(), algorithm: source });
-    look({ caption: `As printed in ${source}` });
+    look({ question: printed, caption: `As printed in ${source}` });
   },
   exportComparison(kind) {
     if (!study.jobs.compare) throw plainError("Run a comparison first.");

@@ -34,7 +34,7 @@ Object.assign(actions, {
     if (!drawn.picture) throw plainError("There is no grid on the screen to export.");
     const { buses, corridors, legend } = drawn.picture;
     const xy = Object.fromEntries(drawn.nodes.flatMap((node, at) => [[at, [node.position("x"), node.position("y")]]]));
-    const said = live.stepping ? byId("step-place").textContent : live.caption || byId("verdict").textContent;
+    const said = live.stepping ? byId("step-place").textContent : live.caption || byId("heading").textContent || byId("verdict").textContent;
     const response = await ask("export/picture", { grid: asked().grid, buses, corridors, legend, xy, caption: `${drawn.scene.name}: ${said}` });
     const svg = await response.blob();
     saveAs(format === "png" ? await asPng(svg) : svg, fileName(response).replace(/svg$/, format));

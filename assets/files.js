@@ -25,11 +25,11 @@ function showGrid({ grid, title }, recipe) {
 }
 
 /** A study that is open already keeps the work done on it since. */
-async function takeStudy({ question: saved, algorithm, settings, sets, shown, rollout, moved, asked, budget, stages }) {
+async function takeStudy({ question: saved, algorithm, settings, sets, shown, rollout, moved, asked, budget, stages, depth }) {
   if (desk().made) return say("This study is open already, with your work on it since.", "openFiles", "news");
   adopt(saved);
   if (algorithm in config.methods) adoptMethod(algorithm, settings);
-  const form = { budget: budget ?? "", stages };
+  const form = { budget: budget ?? "", stages, depth };
   Object.assign(desk(), { moved, asked, form, rollout: rollout && { ...rollout, question: tidy(rollout.question) } });
   for (const set of sets) await judgeAndKeep({ ...set, question: tidy(set.question) });
   place(shown, { question: question() });

@@ -44,7 +44,7 @@ function fit(buses = framed) {
   const chosen = buses.map((at) => nodes[at]).filter(Boolean);
   const points = (chosen.length ? chosen : nodes.filter(Boolean)).map((node) => node.position());
   if (!cy?.width() || !points.length) return;
-  const span = (axis) => points.reduce(([low, high], point) => [Math.min(low, point[axis] - 34), Math.max(high, point[axis] + 34)], [Infinity, -Infinity]);
+  const span = (axis) => points.reduce(([low, high], point) => [Math.min(low, point[axis] - 40), Math.max(high, point[axis] + 40)], [Infinity, -Infinity]);
   const [[left, right], [top, bottom]] = [span("x"), span("y")];
   const zoom = Math.min(cy.width() / (right - left), cy.height() / (bottom - top), Math.max(1.5, cy.height() / 190));
   cy.viewport({ zoom, pan: { x: (cy.width() - zoom * (left + right)) / 2, y: (cy.height() - zoom * (top + bottom)) / 2 } });

@@ -37,7 +37,7 @@ endings.answer = async ({ kind, question: asked }) => {
 
 Object.assign(actions, {
   inquire(kind) {
-    if (kind === "budget" || kind === "stages") desk().asked = kind;
+    if (["budget", "stages", "depth"].includes(kind)) desk().asked = kind;
     const { kv, ...form } = desk().form ?? {};
     return launch("answer", "inquire", { question: question(), pmus: examined().pmus, kind, form });
   },

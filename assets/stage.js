@@ -54,6 +54,7 @@ watch(() => {
   Object.assign(live, {
     board: boardName(),
     side: answering ? "answer" : study.view === "plan" || swarming ? "curves" : "none",
+    editing: study.view !== "compare" && !lens()?.picture,
     inspecting: !swarming,
     sheet: study.view === "learn" ? "outages" : study.sheets[study.view],
     chosen: board().selected != null,

@@ -3,7 +3,7 @@
 import { board, lens, place, shownPmus } from "./board.js";
 import { drawn } from "./grid.js";
 import { actions, byId, say, write } from "./page.js";
-import { desk, same, study, watch } from "./study.js";
+import { desk, live, same, study, watch } from "./study.js";
 
 const toggled = (list = [], item) =>
   list.some((other) => same(other, item)) ? list.filter((other) => !same(other, item)) : [...list, item];
@@ -62,9 +62,9 @@ const TOOLS = {
 Object.assign(actions, {
   tapBus(bus) {
     actions.select(bus);
-    if (!lens()?.picture) TOOLS[study.tool].bus(bus);
+    if (live.editing) TOOLS[study.tool].bus(bus);
   },
-  tapCorridor: (at) => lens()?.picture || TOOLS[study.tool].corridor?.(at),
+  tapCorridor: (at) => live.editing && TOOLS[study.tool].corridor?.(at),
   failOnly: (k) => outage(() => ({ failed: [k], opened: [] })),
   openOnly: (at) => outage(() => ({ failed: [], opened: [at] })),
   constrain: (constraints) => (desk().constraints = constraints),
@@ -76,5 +76,5 @@ Object.assign(actions, {
 
 watch(() => {
   if (TOOLS[study.tool].planOnly && study.view !== "plan") study.tool = "place";
-  write("tool-help", lens()?.picture ? "" : TOOLS[study.tool].help);
+  write("tool-help", TOOLS[study.tool].help);
 });

@@ -48,7 +48,8 @@ class Result:
         if self.lower_bound is None:
             return None
         reached = self.report.valid and self.report.cost <= self.lower_bound + TOLERANCE
-        return Bound(self.lower_bound, reached)
+        whole = float(self.lower_bound).is_integer()
+        return Bound(int(self.lower_bound) if whole else self.lower_bound, reached)
 
     def __repr__(self) -> str:
         at = ", ".join(self.placement.buses) or "no bus"

@@ -16,7 +16,8 @@ from .services import services
 log = logging.getLogger("pmuplace.guard")
 _VISITOR = "pmuplace-visitor"
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'self' 'unsafe-inline' data: blob:; frame-ancestors 'self'",
+    "Content-Security-Policy": "default-src 'self' 'unsafe-inline' data: blob:",
+    "X-Frame-Options": "SAMEORIGIN",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
 }
@@ -51,7 +52,7 @@ class Access:
     prefix: str = "/"
 
     def goes_by(self, name: str) -> bool:
-        """A name that is not ours may be a foreign site that has pointed its DNS at this machine."""
+        """Any other name may be a foreign site that has pointed its DNS at this machine."""
         if is_loopback(name) or name in self.names:
             return True
         machine = socket.gethostname().lower()

@@ -112,7 +112,7 @@ def _read(path: Path) -> Lesson:
 
 
 def load_lessons(own: Path | None = None) -> dict[str, Lesson]:
-    """In the order of their file names, the teacher's own last. A name is the stem less its number."""
+    """By file name, the teacher's own last. A lesson's name is the stem less its number."""
     if own and not own.is_dir():
         raise InputError(f"{own} is not a folder of lessons.")
     paths = [*sorted(FOLDER.glob("*.toml")), *sorted(own.glob("*.toml") if own else ())]

@@ -9,7 +9,7 @@ from pathlib import Path
 if not (Path(__file__).parent / "core").is_dir():
     __path__.append(str(Path(__file__).resolve().parent.parent))
 
-from .api import check, explain, load, search, solve
+from .api import ask, check, explain, load, search, solve
 from .core.errors import InputError
 from .core.grid import Grid
 from .core.observability import Report
@@ -28,6 +28,7 @@ __all__ = [
     "Result",
     "Rules",
     "Status",
+    "ask",
     "check",
     "explain",
     "load",

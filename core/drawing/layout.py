@@ -5,6 +5,7 @@ Multidimensional Scaling of Large Data") and refined by stress majorisation on a
 distances: near neighbours and the pivots.
 """
 
+from collections.abc import Mapping
 from itertools import pairwise
 from weakref import WeakKeyDictionary
 
@@ -60,6 +61,22 @@ def pixels(grid: Grid) -> Floats:
         unit = UNIT * (1.5 if grid.size <= 30 else 1.15 if grid.size <= 60 else 1)
         _pixels[grid] = (positions(grid) * [1.25 * unit, -unit]).round()
     return _pixels[grid]
+
+
+def arranged(grid: Grid, moved: Mapping[int, tuple[float, float]]) -> Floats | None:
+    """`pixels` after the user has dragged some buses. None if the grid is too large to draw."""
+    if grid.size > MOST_DRAWN:
+        return None
+    xy = placed(grid, moved)
+    return np.where(np.isnan(xy), pixels(grid), xy)
+
+
+def placed(grid: Grid, points: Mapping[int, tuple[float, float]]) -> Floats:
+    """Only these buses; the others are at NaN."""
+    xy = np.full((grid.size, 2), np.nan)
+    for at, point in points.items():
+        xy[at % grid.size] = point
+    return xy
 
 
 def _typical_length(edges: Ints, xy: Floats) -> float:

@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from pydantic import FiniteFloat
 
+from ..arrays import Floats
 from ..channels import fit
 from ..errors import InputError
 from ..grid import Grid
@@ -42,17 +43,25 @@ class SavedRollout(Asked):
 class Work(Asked):
     """All of a study but its grid."""
 
-    question: Literal["placement", "budget", "stages"] = "placement"
+    question: Literal["placement", "budget", "stages", "depth"] = "placement"
     """What `pmuplace solve` reruns."""
     algorithm: str = "exact"
     settings: dict[str, Setting] = {}
     budget: Amount | None = None
     stage_budgets: list[Amount] = []
+    depth: int | None = None
     shown: Pmus = []
     placements: list[SavedPlacement] = []
     rollout: SavedRollout | None = None
     positions: dict[str, tuple[FiniteFloat, FiniteFloat]] = {}
     """In pixels, y downwards."""
+
+    @property
+    def argument(self) -> float | list[float] | None:
+        """That of its question."""
+        return {"budget": self.budget, "stages": self.stage_budgets, "depth": self.depth}.get(
+            self.question
+        )
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,16 @@ class Study:
     def problem(self, asked: Asked | None = None) -> Problem:
         asked = asked or self.work
         return Problem(self.grid, asked.rules, asked.constraints)
+
+    def xy(self) -> Floats | None:
+        """Where the buses are drawn, unless they are too many."""
+        from ..drawing.layout import arranged
+
+        positions = self.work.positions
+        return arranged(
+            self.grid,
+            dict(zip(self.grid.locate(positions).tolist(), positions.values(), strict=True)),
+        )
 
 
 def is_study(data: bytes) -> bool:
@@ -111,6 +130,8 @@ def _parsed(data: bytes) -> Study:
 def _checked(study: Study) -> Study:
     """Refuse a study that names buses which its grid lacks, before any of it is shown."""
     work = study.work
+    if work.question != "placement" and work.argument in (None, []):
+        raise InputError(f"Its question is {work.question}, but it gives no value for that.")
     study.grid.locate(work.positions)
     fit(study.problem(), work.shown)
     for saved in work.placements:

@@ -1,8 +1,7 @@
 """The planner's questions as background tasks, with answers in the form that the page shows."""
 
 import time
-from collections.abc import Callable, Generator, Mapping
-from importlib import import_module
+from collections.abc import Generator, Mapping
 from typing import Any, NamedTuple
 
 from ...core.bus_lists import amounts
@@ -10,6 +9,7 @@ from ...core.channels import Sketch, sketch_of
 from ...core.drawing import lenses
 from ...core.drawing.picture import Picture
 from ...core.errors import InputError, listing
+from ...core.inquiries import KINDS, ask
 from ...core.observability import Report
 from ...core.problem import Problem
 from ...core.questions.answer import Answer, Choice
@@ -47,52 +47,11 @@ FIELDS = {
 }
 
 
-class Kind(NamedTuple):
-    title: str
-    function: str
-    """Within core.questions, as module:name."""
-    fields: tuple[str, ...]
-    claim: str
-    """What a proof of it says."""
-
-
-KINDS = {
-    "alternatives": Kind(
-        "Best placements",
-        "alternatives:best_placements",
-        ("k", "by"),
-        "No other placement ranks above these.",
-    ),
-    "front": Kind(
-        "Cost against SORI", "front:front", (), "No placement has a higher SORI at its cost."
-    ),
-    "roles": Kind(
-        "Sites of the optimal plans", "roles:site_roles", (), "Each site's role is proven."
-    ),
-    "budget": Kind(
-        "Best for the budget",
-        "budget:within_budget",
-        ("budget",),
-        "Nothing within the budget covers more.",
-    ),
-    "coverage": Kind(
-        "Coverage against budget",
-        "budget:coverage_curve",
-        (),
-        "Nothing within each budget covers more.",
-    ),
-    "stages": Kind(
-        "Rollout in stages",
-        "stages:rollout",
-        ("stages",),
-        "No rollout within these budgets covers more, summed over its stages.",
-    ),
-    "depth": Kind(
-        "Fewest for the depth",
-        "depth:fewest_for_depth",
-        ("depth",),
-        "Nothing cheaper keeps within this depth.",
-    ),
+_ARGUMENTS = {
+    "alternatives": ("k", "by"),
+    "budget": ("budget",),
+    "stages": ("stages",),
+    "depth": ("depth",),
 }
 
 
@@ -149,7 +108,7 @@ def arguments(kind: str, form: Mapping[str, Any]) -> list[Any]:
         name: amounts(str(form.get(name) or ""))
         if name == "stages"
         else FIELDS[name].read(form.get(name))
-        for name in KINDS[kind].fields
+        for name in _ARGUMENTS.get(kind, ())
     }
     if missing := [name for name, value in values.items() if value in (None, [])]:
         raise InputError(
@@ -179,12 +138,8 @@ def _finding(problem: Problem, answer: Answer) -> Finding:
 def inquire(
     problem: Problem, kind: str, values: list[Any], seconds: float
 ) -> Generator[Finding | None, None, None]:
-    module, name = KINDS[kind].function.split(":")
-    ask: Callable[..., Any] = getattr(
-        import_module(f"...core.questions.{module}", __package__), name
-    )
     held, sent_at = None, 0.0
-    for answer in ask(problem, *values, time_limit=seconds):
+    for answer in ask(problem, kind, values, seconds):
         held = answer or held
         if held and time.monotonic() - sent_at > _SNAPSHOT_SECONDS:
             yield _finding(problem, held)

@@ -6,9 +6,10 @@ from dash import Dash, Input, Output, dcc, html, no_update
 from dash.development.base_component import Component
 
 from ...core.errors import InputError, counted, figure
+from ...core.inquiries import KINDS
 from ...core.result import Status
 from ..figures import BLUE, axis, chart, graph, line
-from ..jobs.inquiries import KINDS, About, Finding, Option
+from ..jobs.inquiries import About, Finding, Option
 from ..routes.jobs import answered
 from ..widgets import button, hint, slot, when
 

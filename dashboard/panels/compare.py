@@ -27,7 +27,7 @@ def controls() -> html.Section:
         several(
             "compare/methods",
             "Methods",
-            "Each with its paper's defaults.",
+            "Each with its defaults. Add variants under Method.",
             {name: name for name in registry.NAMES},
         ),
         slot("variants", "fields"),
@@ -102,7 +102,7 @@ def banded(comparison: Comparison) -> dict[str, Figure]:
         "outlay": chart(
             traces["outlay"],
             x,
-            axis(f"{spent} + dark buses"),
+            axis(f"{spent} + dark"),
             shapes=_minimum_line(comparison, "x", "y"),
         ),
         "diversity": chart(traces["diversity"], x, axis("Spread", rangemode="tozero")),
@@ -142,7 +142,7 @@ def _charts(comparison: Comparison) -> list[Component]:
     ]
     if comparison.minimum is not None:
         keys.append(key("proven minimum", GREEN, "dashed"))
-    quartiles = "The median over the seeds, in the band between the quartiles"
+    quartiles = "The median over the seeds, between its quartiles. A dark bus counts as a PMU"
     return [
         html.Div(keys, className="card keys hint"),
         chart_card("median-outlay", "Median convergence", quartiles, figure=figures["outlay"]),

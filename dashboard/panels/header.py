@@ -34,11 +34,11 @@ def layout() -> html.Header:
         size="xs",
         **attributes(aria_label="Grid"),
     )
-    files = "Open a grid, a study, a sites table or exported placements. You can also drop files on the page."
+    files = "Open a grid, a study, sites or placements. Dropping files on the page works too."
     return html.Header(
         [
             html.H1([html.Span(className="logo"), "pmuplace"]),
-            picker,
+            when("!live/board=lesson", picker, className=""),
             when(
                 "!presenting",
                 button("Open", "chooseFile", icon="open", title=files),

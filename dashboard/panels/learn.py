@@ -31,7 +31,8 @@ def controls(lessons: Mapping[str, Lesson]) -> html.Section:
         when(
             "mode=steps",
             hint(
-                "The grid and the placement from Plan. Step through them below, ask why a bus is observed, or try an outage."
+                "The grid and the placement from Plan. Step through them below, "
+                "ask why a bus is observed, or try an outage."
             ),
         ),
         when("mode=challenge", hint("Any grid, under any rules. Pick them, then place PMUs.")),
@@ -61,7 +62,8 @@ def challenge_card() -> html.Section:
     text = [
         html.H2("The challenge", className="own-case"),
         html.P(
-            "Observe every bus with as few PMUs as you can. Your score is the proven minimum, as a share of your count."
+            "Observe every bus with as few PMUs as you can. "
+            "Your score is the proven minimum, as a share of your count."
         ),
         slot("score", role="status"),
         slot("hint", "advice", role="status"),

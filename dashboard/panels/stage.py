@@ -23,7 +23,7 @@ def _headline() -> html.Div:
     verdict = html.Div(
         [slot("verdict"), slot("reason", "hint")], className="verdict", role="status"
     )
-    return html.Div([*figures, verdict], className="headline")
+    return html.Div([slot("heading"), *figures, verdict], className="headline")
 
 
 def _toolbar() -> html.Div:
@@ -37,14 +37,24 @@ def _toolbar() -> html.Div:
     )
     return html.Div(
         [
-            choices(
-                "tool", "What a click does", {"place": "Place", "why": "Why?", "outage": "Outage"}
+            when(
+                "live/editing",
+                choices(
+                    "tool",
+                    "What a click does",
+                    {"place": "Place", "why": "Why?", "outage": "Outage"},
+                ),
+                slot("tool-help", "hint"),
+                className="row tools",
             ),
-            slot("tool-help", "hint"),
             html.Div(className="spacer"),
-            button("Undo", "undo", kind="icon", icon="undo"),
-            button("Redo", "redo", kind="icon", icon="redo"),
-            button("Remove all PMUs", "clear", kind="icon", icon="clear"),
+            when(
+                "live/editing",
+                button("Undo", "undo", kind="icon", icon="undo"),
+                button("Redo", "redo", kind="icon", icon="redo"),
+                button("Remove all PMUs", "clear", kind="icon", icon="clear"),
+                className="row edits",
+            ),
             search,
             button("Fit the grid to the view", "fit", kind="icon", icon="fit"),
         ],

@@ -2,15 +2,13 @@
 
 from typing import Any, Literal
 
-import numpy as np
 from flask import Response
 from pydantic import FiniteFloat
 
-from ...core.arrays import Floats
 from ...core.bus_lists import amounts
 from ...core.channels import sketch_of
 from ...core.dossier import Dossier
-from ...core.drawing.layout import MOST_DRAWN, pixels
+from ...core.drawing.layout import arranged, placed
 from ...core.drawing.picture import Picture
 from ...core.drawing.svg import render
 from ...core.errors import InputError
@@ -21,13 +19,13 @@ from ...core.formats.report import write_report
 from ...core.formats.sites_table import sites_rows
 from ...core.formats.templates import TEMPLATES
 from ...core.formats.workbook_writer import write_workbook
-from ...core.grid import Grid
+from ...core.inquiries import KINDS
 from ...core.questions.answer import Choice
 from ...core.result import Status, verdict
 from ...core.rules import Value
 from ...core.sets import PlacementSet
 from ...core.studies import statistics
-from ..jobs.inquiries import FIELDS, KINDS
+from ..jobs.inquiries import FIELDS
 from ..jobs.ledger import GoneError
 from ..question import Kept, Question, Shown
 from ..services import owner, problem_of, services
@@ -50,7 +48,7 @@ class _Desk(Kept):
     rollout: _Rollout | None = None
     answer: str = ""
     """The token of the last question, whose proof may bear on the plan."""
-    asked: Literal["placement", "budget", "stages"] = "placement"
+    asked: Literal["placement", "budget", "stages", "depth"] = "placement"
     form: dict[str, Any] = {}
 
 
@@ -60,13 +58,6 @@ def _judged(kept: Kept) -> PlacementSet:
     report = kept.report(problem)
     words = verdict(report, services().proofs.known(kept.question.key(problem)).bound)
     return PlacementSet(kept.label, problem, report, words, kept.algorithm, kept.settings)
-
-
-def _xy(grid: Grid, moved: _Positions, whole: bool = True) -> Floats:
-    xy = pixels(grid).copy() if whole else np.full((grid.size, 2), np.nan)
-    for at, point in moved.items():
-        xy[at % grid.size] = point
-    return xy
 
 
 @api.post("/export/<any(placements, boi):kind>")
@@ -117,7 +108,7 @@ def report() -> Response:
     desk = body(_Desk)
     dossier = _dossier(desk)
     grid = dossier.plan.problem.grid
-    xy = _xy(grid, desk.moved) if grid.size <= MOST_DRAWN else None
+    xy = arranged(grid, desk.moved)
     return attachment(write_report(dossier, xy), grid.name, "-report.html")
 
 
@@ -139,18 +130,20 @@ def study() -> Response:
         return {"rules": problem.rules, "constraints": problem.constraints}
 
     own = {"label", "pmus", "algorithm", "settings"}
-    placed = _xy(grid, desk.moved).tolist() if grid.size <= MOST_DRAWN else None
+    xy = arranged(grid, desk.moved)
+    filled = desk.asked == "depth" or desk.form.get(desk.asked) not in (None, "")
     work = studies.Work(
         **asked(desk.question),
-        question=desk.asked,
+        question=desk.asked if filled else "placement",
         algorithm=desk.algorithm,
         settings=desk.settings,
         budget=FIELDS["budget"].read(desk.form.get("budget")),
         stage_budgets=amounts(str(desk.form.get("stages") or "")),
+        depth=FIELDS["depth"].read(desk.form.get("depth")),
         shown=desk.pmus,
         placements=[kept.model_dump(include=own) | asked(kept.question) for kept in desk.sets],
         rollout=desk.rollout and asked(desk.rollout.question) | {"stages": desk.rollout.stages},
-        positions=dict(zip(grid.buses, placed, strict=True)) if placed else {},
+        positions={} if xy is None else dict(zip(grid.buses, xy.tolist(), strict=True)),
     )
     return attachment(studies.write_study(studies.Study(grid, work)), grid.name, "-study.json")
 
@@ -179,7 +172,7 @@ def picture() -> Response:
     if not drawn.xy:
         raise InputError("There is no grid on the screen to export.")
     marked = Picture(drawn.buses, drawn.corridors, drawn.legend)
-    svg = render(grid, marked, _xy(grid, drawn.xy, whole=False), drawn.caption)
+    svg = render(grid, marked, placed(grid, drawn.xy), drawn.caption)
     return attachment(svg.encode(), grid.name, ".svg")
 
 

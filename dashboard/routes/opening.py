@@ -99,7 +99,7 @@ def _work(key: str, study: Study) -> dict[str, Any]:
         return Question.of(key, asked.rules, asked.constraints).model_dump()
 
     own = {"label", "pmus", "algorithm", "settings"}
-    return work.model_dump(include={"algorithm", "settings", "budget", "shown"}) | {
+    return work.model_dump(include={"algorithm", "settings", "budget", "depth", "shown"}) | {
         "question": question(work),
         "asked": work.question,
         "stages": bus_text(f"{budget:.12g}" for budget in work.stage_budgets),

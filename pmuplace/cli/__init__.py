@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..core.errors import InputError
-from . import catalogue, check, compare, serve, solve
+from . import catalogue, check, compare, questions, serve, solve
 from .options import with_groups
 
 app = typer.Typer(
@@ -26,6 +26,11 @@ for command in (
     solve.solve,
     check.check,
     compare.compare,
+    questions.alternatives,
+    questions.front,
+    questions.coverage,
+    questions.roles,
+    check.evidence,
 ):
     app.command()(with_groups(command))
 

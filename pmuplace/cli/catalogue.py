@@ -2,11 +2,11 @@
 
 from dataclasses import asdict
 
-from .. import api
 from ..cases import TITLES
 from ..core.errors import listing
+from ..core.formats.study import Study
 from ..core.solvers import registry
-from .options import AsJson, CaseName
+from .options import AsJson
 from .output import print_json, print_notes, print_table
 
 
@@ -42,13 +42,28 @@ def methods(as_json: AsJson = False) -> None:
         print_table(rows, ("Parameter", "Default", "Meaning"))
 
 
-def info(case: CaseName, as_json: AsJson = False) -> None:
+def info(opened: Study, as_json: AsJson = False) -> None:
     """Show what a grid holds."""
-    grid = api.load(case)
+    grid = opened.grid
     islands = int(grid.island.max()) + 1
     if as_json:
         keys = ("name", "buses", "corridors", "zibs", "radial", "notes")
-        print_json({key: getattr(grid, key) for key in keys} | {"islands": islands})
+        more: dict[str, object] = {
+            "islands": islands,
+            "aliases": dict(grid.aliases),
+            "impedances": bool(grid.electrical),
+        }
+        columns = {"names": grid.names, "substations": grid.substations}
+        if grid.kv is not None:
+            more["kv"] = {
+                bus: kv for bus, kv in zip(grid.buses, grid.kv.tolist(), strict=True) if kv > 0
+            }
+        more |= {
+            key: dict(zip(grid.buses, texts, strict=True))
+            for key, texts in columns.items()
+            if texts
+        }
+        print_json({key: getattr(grid, key) for key in keys} | more)
         return
     lists = (("ZIBs", grid.zibs), ("Radial buses", grid.radial))
     print_table(

@@ -1,33 +1,24 @@
-"""`check`: judge a placement."""
+"""`check` and `evidence`: judge a placement, by topology and by the numbers."""
 
 from dataclasses import asdict
 from typing import Annotated
 
 from typer import Exit, Option
 
-from .. import api
-from ..core.bus_lists import bus_list
-from ..core.grid import Grid
-from ..core.observability import explanation
-from ..core.placement import Pmu
+from ..core.observability import Report, explanation
 from ..core.problem import Problem
 from ..core.result import verdict
 from .options import AsJson
-from .output import print_json, print_report, report_data
+from .output import print_json, print_report, print_table, report_data
 
 
 def check(
     problem: Problem,
-    pmus: Annotated[
-        str,
-        Option(help="The PMUs' buses, as 2,6,9. Under a channel limit, 2:1+3 fixes the corridors."),
-    ],
+    report: Report,
     explain: Annotated[bool, Option("--explain", help="Show why each bus is observed.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Judge a placement of your own."""
-    given = [_pmu(problem.grid, item) for item in bus_list(problem.grid, pmus)]
-    report = api.check(problem.grid, given, problem.rules, problem.constraints)
     steps = explanation.explain(problem, report.placement) if explain else []
     if as_json:
         print_json(report_data(report) | ({"steps": list(map(asdict, steps))} if explain else {}))
@@ -38,8 +29,39 @@ def check(
     raise Exit(0 if report.valid else 1)
 
 
-def _pmu(grid: Grid, item: str) -> str | Pmu:
-    bus, colon, ends = item.partition(":")
-    if not colon or grid.knows(item):
-        return item
-    return Pmu(bus, tuple(ends.split("+")))
+def evidence(
+    problem: Problem,
+    report: Report,
+    noise: Annotated[
+        float, Option(help="Root-mean-square error of each phasor, in percent.")
+    ] = 0.3,
+    as_json: AsJson = False,
+) -> None:
+    """Check a placement by the rank of its equations, and estimate each bus's error."""
+    from ..core.evidence.estimation import examine
+
+    found, grid = examine(problem, report, noise), problem.grid
+    errors = (
+        dict(zip(grid.buses, found.estimate.expected_error.tolist(), strict=True))
+        if found.estimate
+        else {}
+    )
+    if as_json:
+        print_json(
+            {
+                "rank": found.rank,
+                "full_rank": found.rank == grid.size,
+                "undetermined": grid.ids(~found.determined),
+                "topology_only": found.overclaimed,
+                "expected_error_percent": errors,
+                "notes": found.findings(),
+            }
+        )
+    else:
+        if errors:
+            print_table(
+                ((bus, f"{error:.3f}") for bus, error in errors.items()),
+                ("Bus", "Expected error (%)"),
+            )
+        print(*found.findings(), sep="\n")
+    raise Exit(0 if found.rank == grid.size else 1)

@@ -2,19 +2,25 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from .. import api
 from ..core.bus_lists import bus_list
+from ..core.formats.study import Study
+from ..core.grid import Grid
+from ..core.observability import Report
+from ..core.placement import Pmu
 from ..core.problem import Problem
-from ..core.rules import Rules
 from ..core.solvers.method import Settings
+from . import study_options
 
-CaseName = Annotated[str, Argument(metavar="CASE", help="A built-in name, or a grid file.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="Stop then, and keep the best so far.")
+]
 Workers = Annotated[
     int | None, Option(min=1, help="Local runs at a time. The default is one a core, up to 8.")
 ]
@@ -23,49 +29,11 @@ Scheduler = Annotated[
 ]
 
 
-def problem_options(
-    case: CaseName,
-    zib: Annotated[bool, Option("--zib", help="Use zero-injection buses.")] = False,
-    zib_rule: Annotated[
-        str | None,
-        Option(help="forcing, sequential, grouped (the default) or simultaneous. Implies --zib."),
-    ] = None,
-    zib_buses: Annotated[
-        str | None, Option(help="Your own ZIBs, as 7,9, or auto for the grid's. Implies --zib.")
-    ] = None,
-    radial: Annotated[
-        bool, Option("--radial", help="No PMU at radial buses; their neighbours get one.")
-    ] = False,
-    channels: Annotated[
-        int | None, Option(help="Channels of a PMU: one for its bus, the rest for corridors.")
-    ] = None,
-    contingency: Annotated[
-        str, Option(help="The single loss to survive: none, pmu, line or pmu+line.")
-    ] = "none",
-    skip_radial_outages: Annotated[
-        bool, Option("--skip-radial-outages", help="Leave out lines that cut off a radial bus.")
-    ] = False,
-) -> Problem:
-    grid = api.load(case)
-    rules = Rules(
-        zib=zib or zib_rule is not None or zib_buses is not None,
-        zib_rule=zib_rule or "grouped",
-        zib_buses=None if zib_buses is None or zib_buses == "auto" else bus_list(grid, zib_buses),
-        radial=radial,
-        channels=channels,
-        contingency=contingency,
-        skip_radial_outages=skip_radial_outages,
-    )
-    return Problem(grid, rules)
-
-
 def settings_options(
     seed: Annotated[int | None, Option(help="The same seed gives the same result.")] = None,
     iterations: Annotated[int | None, Option(help="Iterations of a heuristic.")] = None,
     population: Annotated[int | None, Option(help="Size of a heuristic's swarm.")] = None,
-    time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Stop then, and keep the best so far.")
-    ] = None,
+    time_limit: TimeLimit = None,
     count_only: Annotated[
         bool, Option("--count-only", help="Prove the count and skip the SORI stage.")
     ] = False,
@@ -80,24 +48,57 @@ def settings_options(
     return {name: value for name, value in given.items() if value is not None}
 
 
-_GROUPS: dict[str, Callable[..., Any]] = {"problem": problem_options, "settings": settings_options}
+def report_options(
+    problem: Problem,
+    pmus: Annotated[
+        str,
+        Option(help="The PMUs' buses, as 2,6,9. Under a channel limit, 2:1+3 fixes the corridors."),
+    ],
+) -> Report:
+    given = [_pmu(problem.grid, item) for item in bus_list(problem.grid, pmus)]
+    return api.check(problem.grid, given, problem.rules, problem.constraints)
+
+
+def _pmu(grid: Grid, item: str) -> str | Pmu:
+    bus, colon, ends = item.partition(":")
+    return Pmu(bus, tuple(ends.split("+"))) if colon and not grid.knows(item) else item
+
+
+def _problem(study: Study) -> Problem:
+    return study.problem()
+
+
+_GROUPS: dict[str, Callable[..., Any]] = {
+    "opened": study_options.case_options,
+    "rules": study_options.rule_options,
+    "constraints": study_options.constraint_options,
+    "study": study_options.study_of,
+    "problem": _problem,
+    "settings": settings_options,
+    "report": report_options,
+}
+
+
+def _options(function: Callable[..., Any]) -> Iterator[inspect.Parameter]:
+    for name, parameter in inspect.signature(function).parameters.items():
+        yield from _options(_GROUPS[name]) if name in _GROUPS else [parameter]
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Replace a command's `problem` and `settings` arguments by the options that build them."""
-    own = inspect.signature(command).parameters
-    groups = {name: inspect.signature(_GROUPS[name]).parameters for name in own if name in _GROUPS}
+    """An argument named after a group stands for that group's options, and gets what they build."""
 
     @functools.wraps(command)
-    def call(**given: Any) -> None:
-        built = {
-            name: _GROUPS[name](**{option: given.pop(option) for option in options})
-            for name, options in groups.items()
-        }
-        command(**built, **given)
+    def call(**values: Any) -> None:
+        def build(function: Callable[..., Any]) -> Any:
+            names = inspect.signature(function).parameters
+            for name in names:
+                if name not in values:
+                    values[name] = build(_GROUPS[name])
+            return function(**{name: values[name] for name in names})
 
-    flat = [p for name in own for p in (groups[name].values() if name in groups else [own[name]])]
-    keywords = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in flat]
-    call.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
-    call.__annotations__ = {p.name: p.annotation for p in flat}
+        build(command)
+
+    flat = {p.name: p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in _options(command)}
+    call.__signature__ = inspect.Signature(list(flat.values()))  # type: ignore[attr-defined]
+    call.__annotations__ = {name: p.annotation for name, p in flat.items()}
     return call

@@ -1,27 +1,46 @@
-"""`solve`: find a placement."""
+"""`solve`: find a placement, the best for a budget, or a rollout."""
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Exit, Option
 
-from ..core.errors import figure
+from ..core.bus_lists import amounts
+from ..core.channels import sketch_of
+from ..core.dossier import Dossier
+from ..core.errors import InputError, figure
 from ..core.formats.cells import to_csv
 from ..core.formats.placement_tables import bus_rows, pmu_rows
+from ..core.formats.report import write_report
+from ..core.formats.study import SavedPlacement, SavedRollout, Study, Work, write_study
+from ..core.formats.workbook_writer import write_workbook
+from ..core.inquiries import KINDS
+from ..core.observability import judge
+from ..core.placement import Placement
 from ..core.problem import Problem
-from ..core.result import Status, verdict
+from ..core.questions.answer import Choice
+from ..core.result import Result, Status, verdict
 from ..core.sets import PlacementSet
 from ..core.solvers import registry, runner
 from ..core.solvers.method import Settings, assignments
 from .options import AsJson
 from .output import print_json, print_notes, print_report, progress_bar, report_data, save
+from .questions import answered, choice_data, print_choices
 
 
 def solve(
+    study: Study,
     problem: Problem,
     settings: Settings,
-    algorithm: Annotated[str, Option(help="One of those in `pmuplace methods`.")] = "exact",
+    budget: Annotated[float | None, Option(help="Observe the most that this can buy.")] = None,
+    stages: Annotated[
+        str | None, Option(help="Roll out with a budget for each stage, as 3,3,4.")
+    ] = None,
+    depth: Annotated[int | None, Option(help="Allow this depth of unobservability.")] = None,
+    algorithm: Annotated[
+        str | None, Option(help="exact, or another of `pmuplace methods`.")
+    ] = None,
     parameters: Annotated[
         list[str] | None,
         Option("--set", metavar="NAME=VALUE", help="Any parameter of the algorithm. May repeat."),
@@ -31,47 +50,123 @@ def solve(
     ] = False,
     csv: Annotated[Path | None, Option(help="Write the placement here, a row a PMU.")] = None,
     boi_csv: Annotated[Path | None, Option(help="Write each bus's BOI here.")] = None,
+    html: Annotated[Path | None, Option(help="Write a report for a manager here.")] = None,
+    xlsx: Annotated[Path | None, Option(help="Write a workbook here.")] = None,
+    save_study: Annotated[
+        Path | None, Option(help="Write the study, with this result, here.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find the fewest PMUs, then the highest SORI."""
-    method = registry.method(algorithm)
-    for name in settings.keys() - method.settings({}).keys():
-        print(f"--{name.replace('_', '-')} does not apply to {algorithm}.", file=sys.stderr)
-    chosen = method.settings(method.applicable(settings) | assignments(parameters or []))
-    with progress_bar(algorithm) as advance:
-        for progress, result in runner.run(problem, algorithm, chosen):  # noqa: B007
-            advance(progress.done)
+    """Find the fewest PMUs, then the highest SORI. A study is rerun as it was saved."""
+    kind, value = _question(study.work, budget, stages, depth, algorithm)
+    algorithm = algorithm or ("exact" if kind else study.work.algorithm)
+    chosen = _settings(study.work, algorithm, settings, parameters or [])
+    choices: tuple[Choice, ...] = ()
+    if kind:
+        answer = answered(problem, kind, value, time_limit=chosen["time_limit"])
+        choices = answer.choices
+        report = choices[-1].report if choices else judge(problem, Placement())
+        result = Result(report, answer.status, None, answer.seconds, 0, answer.notes)
+    else:
+        result = _search(problem, algorithm, chosen)
     report, bound = result.report, result.bound
     if prove and bound is None:
         bound = runner.minimum(problem, chosen["time_limit"])
     words = (
         "No placement can work" if result.status is Status.INFEASIBLE else verdict(report, bound)
     )
+    claim = KINDS[kind].claim if kind and result.status is Status.OPTIMAL else ""
+    staged = choices if kind == "stages" else ()
 
     if as_json:
         print_json(
-            report_data(report)
+            (choice_data(choices[-1]) if choices else report_data(report))
+            | ({"stages": list(map(choice_data, staged))} if kind == "stages" else {})
             | {
-                "status": result.status,
-                "lower_bound": bound and _whole(bound.cost),
-                "verdict": words,
-                "seconds": result.seconds,
-                "evaluations": result.evaluations,
-                "notes": result.notes,
+                name: getattr(result, name)
+                for name in ("status", "seconds", "evaluations", "notes")
             }
+            | {"lower_bound": bound and bound.cost, "verdict": words}
         )
     else:
-        status = ("Status", f"{result.status} ({algorithm}, {result.seconds:.2f} s)")
+        status = f"{result.status} ({algorithm}, {result.seconds:.2f} s). {claim}"
         print_report(
-            problem, report, words, status, ("Lower bound", figure(bound.cost) if bound else "")
+            problem,
+            report,
+            words,
+            ("Status", status),
+            ("Lower bound", figure(bound.cost) if bound else ""),
         )
+        if staged:
+            print_choices(staged)
         print_notes(result.notes)
-    kept = [PlacementSet("1", problem, report, words, algorithm, chosen)]
-    for path, rows in ((csv, pmu_rows), (boi_csv, bus_rows)):
+
+    if not kind and result.status is Status.OPTIMAL and not chosen.get("count_only"):
+        claim = f"No placement of the lowest cost has a SORI above {report.sori:,}."
+    plan = PlacementSet("1", problem, report, words, kind or algorithm, {} if kind else chosen)
+    dossier = Dossier(plan, bound, staged, claim)
+    for path, write in (
+        (csv, lambda: to_csv(pmu_rows([plan]))),
+        (boi_csv, lambda: to_csv(bus_rows([plan]))),
+        (html, lambda: write_report(dossier, study.xy())),
+        (xlsx, lambda: write_workbook(dossier, [plan])),
+        (save_study, lambda: write_study(_with_result(study, dossier, kind, value))),
+    ):
         if path:
-            save(path, to_csv(rows(kept)))
-    raise Exit(0 if report.valid else 1)
+            save(path, write())
+    raise Exit(0 if result.status in (Status.OPTIMAL, Status.FEASIBLE) else 1)
 
 
-def _whole(cost: float) -> float:
-    return int(cost) if cost == int(cost) else cost
+def _question(
+    work: Work, budget: float | None, stages: str | None, depth: int | None, algorithm: str | None
+) -> tuple[str | None, Any]:
+    """Which of the planner's questions is asked, if any, and its argument."""
+    given = {
+        "budget": budget,
+        "stages": None if stages is None else amounts(stages),
+        "depth": depth,
+    }
+    asked = [(kind, value) for kind, value in given.items() if value is not None]
+    if len(asked) > 1:
+        raise InputError("Give only one of --budget, --stages and --depth.")
+    if asked and algorithm not in (None, "exact"):
+        raise InputError(
+            f"{algorithm} cannot honour --{asked[0][0]}: only exact can. Leave out --algorithm."
+        )
+    if not asked and not algorithm and work.question != "placement":
+        return work.question, work.argument
+    return asked[0] if asked else (None, None)
+
+
+def _settings(work: Work, algorithm: str, options: Settings, pairs: list[str]) -> dict[str, Any]:
+    method = registry.method(algorithm)
+    usable = method.applicable(options)
+    for name in options.keys() - usable.keys():
+        print(f"--{name.replace('_', '-')} does not apply to {algorithm}.", file=sys.stderr)
+    saved = method.applicable(work.settings) if algorithm == work.algorithm else {}
+    return method.settings(saved | usable | assignments(pairs))
+
+
+def _search(problem: Problem, algorithm: str, settings: Settings) -> Result:
+    with progress_bar(algorithm) as advance:
+        for update in runner.run(problem, algorithm, settings):
+            advance(update.progress.done)
+    return update.result
+
+
+def _with_result(study: Study, dossier: Dossier, kind: str | None, value: Any) -> Study:
+    plan, work = dossier.plan, study.work
+    asked = {"rules": work.rules, "constraints": work.constraints}
+    pmus = sketch_of(plan.problem, plan.report.placement)
+    method = {"algorithm": plan.algorithm, "settings": plan.settings}
+    found = SavedPlacement(label=len(work.placements) + 1, pmus=pmus, **method, **asked)
+    changes = {
+        "shown": pmus,
+        "placements": [*work.placements, found],
+        "question": kind or "placement",
+    }
+    changes |= {"stage_budgets" if kind == "stages" else kind: value} if kind else method
+    if dossier.stages:
+        sketches = [sketch_of(plan.problem, stage.report.placement) for stage in dossier.stages]
+        changes["rollout"] = SavedRollout(stages=sketches, **asked)
+    return Study(study.grid, Work(**dict(work) | changes))

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from ..servers import until
+
 PATIENCE = 1000 * float(os.environ.get("PATIENCE", 90))
 """Long enough for a first run to compile. Set it lower to see failures sooner."""
 expect.set_options(timeout=PATIENCE)
@@ -38,6 +40,10 @@ class Tab:
         self.shows(verdict="Proven minimum")
         expect(self.rows()).to_have_count(1)
         return self
+
+    def until(self, script, arg=None):
+        """Playwright's own wait needs `eval`, which the page's security policy forbids."""
+        until(lambda: self.page.evaluate(script, arg), PATIENCE / 1000)
 
     def shows(self, **texts):
         """Wait for figures above the grid, or the verdict."""
@@ -76,7 +82,7 @@ class Tab:
         self.drawn(buses)
 
     def drawn(self, buses):
-        self.page.wait_for_function(f"{CY}.nodes().length === {buses}")
+        self.until(f"{CY}.nodes().length === {buses}")
         expect(self.page.locator("#figure-observed")).to_contain_text(f"/ {buses:,}")
 
     def start(self):
@@ -89,7 +95,7 @@ class Tab:
         self.finished()
 
     def finished(self):
-        self.page.wait_for_function(
+        self.until(
             "/^(Fini|Proven|Stopped)/.test(document.getElementById('run-status').textContent)"
         )
         expect(self.button("Run")).to_be_visible()
@@ -111,9 +117,7 @@ class Tab:
 
     def wait_marked(self, mark, buses):
         labels = f"{CY}.nodes('.{mark}').map((node) => node.data('label')).sort().join('|')"
-        self.page.wait_for_function(
-            f"(ids) => {labels} === ids.map(String).sort().join('|')", arg=buses
-        )
+        self.until(f"(ids) => {labels} === ids.map(String).sort().join('|')", arg=buses)
 
     def corridors(self, selector=""):
         ends = "(edge) => [edge.source().data('label'), edge.target().data('label')]"
