@@ -106,6 +106,25 @@ def test_a_seed_fixes_the_run_however_it_is_sliced(monkeypatch):
     assert next(run(problem, "mbpso", {})).progress.evaluations == 1
 
 
+@pytest.mark.parametrize("algorithm", ["mbpso", "bgwo"])
+@pytest.mark.parametrize(
+    "rules",
+    [Rules(zib_rule=rule) for rule in brute.ZIB_RULES[:3]]
+    + [Rules(radial=True), Rules(contingency="pmu"), Rules(zib=True, channels=3)],
+    ids=Rules.describe,
+)
+def test_the_first_look_at_a_population_changes_nothing(algorithm, rules, monkeypatch):
+    problem = Problem(cases.load("ieee300"), rules)
+
+    def trace():
+        updates = iterations(problem, algorithm, iterations=40, population=300)
+        return [(p.fitness, p.diversity, p.evaluations, r.placement) for p, r in updates]
+
+    sifted = trace()
+    monkeypatch.setattr(loop, "FEWEST_SIFTED", 10**6)
+    assert sifted == trace()
+
+
 @pytest.mark.parametrize(
     "change",
     [

@@ -11,9 +11,10 @@ from pmuplace.core.problem import Problem
 from pmuplace.core.rules import Constraints, Rules
 from pmuplace.core.sites import sites_of
 from pmuplace.core.solvers.registry import method
+from pmuplace.core.solvers.swarm import loop
 from pmuplace.core.solvers.swarm.bits import diversity, draw, pack, unpack
 from pmuplace.core.solvers.swarm.encoding import decode, encode
-from pmuplace.core.solvers.swarm.flight import Motion, flock_at, fly
+from pmuplace.core.solvers.swarm.flight import Motion, flock_at, fly, transfer_of
 from pmuplace.core.solvers.swarm.loop import Run
 from pmuplace.core.solvers.swarm.model import new_ledger, new_trials
 from pmuplace.core.solvers.swarm.mutation import Mutation, list_flips
@@ -23,8 +24,8 @@ from . import brute
 SIX_BUSES = Grid.from_corridors([(1, 2), (2, 3), (2, 5), (2, 6), (3, 4), (3, 5), (4, 6)])
 
 
-def start(problem, **given):
-    return Run(problem, sites_of(problem), method("mbpso").settings(given))
+def start(problem, algorithm="mbpso", **given):
+    return Run(problem, sites_of(problem), method(algorithm).settings(given))
 
 
 def scored(run, positions):
@@ -64,8 +65,9 @@ def fitness_by_formula(problem, report):
     return common + 2 * len(weak) - 0.02 * (report.seen - 2).sum()
 
 
-@pytest.mark.parametrize("priced", [False, True])
-def test_scores_and_record_agree_with_the_judge(priced):
+@pytest.mark.parametrize(("priced", "fewest_sifted"), [(False, 99), (False, 1), (True, 1)])
+def test_scores_and_record_agree_with_the_judge(priced, fewest_sifted, monkeypatch):
+    monkeypatch.setattr(loop, "FEWEST_SIFTED", fewest_sifted)
     for seed in range(250):
         problem = constrained_problem(seed, priced)
         run = start(problem, population=4, seed=seed)
@@ -159,7 +161,7 @@ def test_diversity_is_the_mean_distance_from_the_centroid():
     flags = np.random.default_rng(1).random((30, 150)) < 0.3
     assert (unpack(pack(flags), 150) == flags).all()
     wanted = np.linalg.norm(flags - flags.mean(axis=0), axis=1).mean()
-    assert diversity(pack(flags), pack(flags[3])) == pytest.approx(wanted)
+    assert diversity(pack(flags)) == pytest.approx(wanted)
 
 
 def test_draw_is_splitmix64():
@@ -173,7 +175,8 @@ def test_flight_follows_the_velocity_and_transfer_equations(shape, bit):
     flock = flock_at(pack(np.full((rows, dimensions), bit)), dimensions)
     flock.bests[:] = pack(np.full(dimensions, not bit))
     flock.velocities[:] = 1
-    fly(flock, np.zeros(rows, np.int64), Motion(0.5, 1.0, 2.0, 6.0)(shape), 7)
+    transfer = transfer_of(shape, np.random.default_rng(1))
+    fly(flock, np.zeros(rows, np.int64), Motion(0.5, 1.0, 2.0, 6.0), transfer, 7)
     v = flock.velocities[:, :dimensions]
     assert v.mean() == pytest.approx(0.5 - 1.5 if bit else 0.5 + 1.5, abs=0.02)
     assert v.var() == pytest.approx((1 + 4) / 12, abs=0.02)

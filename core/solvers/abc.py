@@ -84,15 +84,14 @@ def _steps(run: Run) -> Steps:
     hive = _Hive(run)
     limit = run.settings["limit"] or _colony_and_limit(run.problem.grid)[1]
     employed = np.arange(hive.size, dtype=np.int32)
-    leader, fitness = hive.sources[0], np.inf
+    fitness = np.inf
     yield from hive.taste(employed, np.full(hive.size, NO_FLIP))
     while True:
         yield from hive.visit(employed)
         yield from hive.visit(hive.onlookers())
-        if hive.fitness.min() < fitness:
-            leader, fitness = hive.sources[hive.fitness.argmin()].copy(), float(hive.fitness.min())
+        fitness = min(fitness, float(hive.fitness.min()))
         yield from hive.scout(limit)
-        yield Generation(hive.sources, leader, fitness)
+        yield Generation(hive.sources, fitness)
 
 
 def _search(problem: Problem, sites: Sites, settings: Settings) -> Search:

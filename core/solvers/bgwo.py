@@ -57,7 +57,7 @@ def _steps(run: Run) -> Steps:
         leaders, fitness = np.vstack([leaders, wolves])[rows[:LEADERS]], fitness[:LEADERS]
         if len(leaders) == LEADERS:
             cutoffs[:] = fitness[-1]
-        yield Generation(wolves, leaders[0], float(fitness[0]))
+        yield Generation(wolves, float(fitness[0]))
 
 
 def _search(problem: Problem, sites: Sites, settings: Settings) -> Search:

@@ -37,7 +37,7 @@ def _steps(run: Run) -> Steps:
     while True:
         yield from run.score(ledger, trials)
         elite = members[fitness.argmin()].copy()
-        yield Generation(members, elite, float(fitness.min()))
+        yield Generation(members, float(fitness.min()))
         one, two = rng.integers(size, size=(2, 2, size))
         mothers, fathers = members[np.where(fitness[one] <= fitness[two], one, two)]
         from_father = rng.integers(-(2**63), 2**63, members.shape)

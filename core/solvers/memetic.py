@@ -48,7 +48,7 @@ def _steps(run: Run) -> Steps:
         yield None
     assert leader is not None
     while True:
-        yield Generation(pack(np.array(swarm)), pack(leader.on), fitness)
+        yield Generation(pack(np.array(swarm)), fitness)
         for i, heat in enumerate(heats):
             drawn = cover.cross(swarm[i], leader.on, run.settings["pull"])
             moved = yield from cover.search(drawn, chains, heat * COST_HEAT, heat * SORI_HEAT)

@@ -29,6 +29,16 @@ def lowest(word: int) -> int:
 
 
 @kernel
+def ones(word: int) -> int:
+    """The number of set bits. The compiler turns this loop into one instruction."""
+    count = 0
+    while word:
+        word &= word - 1
+        count += 1
+    return count
+
+
+@kernel
 def draw(stream: int, step: int) -> int:
     """64 random bits: number `step` of the SplitMix64 sequence that starts at `stream`.
 
@@ -41,31 +51,25 @@ def draw(stream: int, step: int) -> int:
 
 
 @kernel
-def diversity(positions: Words, near: Words) -> float:
-    """The mean Euclidean distance of the positions from their centroid.
-
-    Flipping a dimension in every position keeps all distances, so only the bits that differ from
-    `near` are visited. Any `near` gives the same value; a typical position gives it soonest.
-    """
-    rows, words = positions.shape
-    share = np.zeros(words * 64)
-    for row in range(rows):
-        for w in range(words):
-            rest = positions[row, w] ^ near[w]
-            while rest:
-                share[w * 64 + lowest(rest)] += 1
-                rest &= rest - 1
+def diversity(positions: Words) -> float:
+    """The mean Euclidean distance of the positions from their centroid."""
+    halves, rows = positions.view(np.uint32), len(positions)
+    column, excess = np.empty(rows, np.uint32), np.zeros(rows, np.int32)
+    # A squared distance is what it would be for all zeros, plus an excess for each set bit.
     common = 0.0
-    for d in range(words * 64):
-        share[d] /= rows
-        common += share[d] * share[d]
+    for half in range(halves.shape[1]):
+        for row in range(rows):
+            column[row] = halves[row, half]
+        for bit in range(32):
+            mask, count = np.uint32(1 << bit), np.int32(0)
+            for row in range(rows):
+                count = np.int32(count + (np.uint32(column[row] & mask) != 0))
+            if 0 < count < rows:
+                common += (count / rows) ** 2
+                each = np.int32(rows - 2 * count)
+                for row in range(rows):
+                    excess[row] += each if np.uint32(column[row] & mask) else np.int32(0)
     total = 0.0
     for row in range(rows):
-        square = common
-        for w in range(words):
-            rest = positions[row, w] ^ near[w]
-            while rest:
-                square += 1 - 2 * share[w * 64 + lowest(rest)]
-                rest &= rest - 1
-        total += np.sqrt(max(square, 0.0))
+        total += np.sqrt(max(common + excess[row] / rows, 0.0))
     return float(total / rows)

@@ -8,7 +8,8 @@ import numpy as np
 from ...arrays import Flags
 from ...observability.kernels import INTACT
 from . import swaps
-from .forts import BusSets, Sight, entries, offsets
+from .encoding import entries, offsets
+from .forts import BusSets, Sight
 from .loop import Run
 from .model import inferable_buses
 from .swaps import COST, DRAWS, SORI, Market, Rows, Walk

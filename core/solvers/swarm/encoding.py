@@ -29,6 +29,17 @@ class Encoding(NamedTuple):
     """Beside `sees`: the arc that is measured, or -1 for the PMU's own bus."""
 
 
+def offsets(sizes: np.ndarray | list[int]) -> Ints:
+    """Where each of some consecutive lists starts, and where the last ends."""
+    return np.append(0, np.cumsum(sizes)).astype(np.int32)
+
+
+def entries(start: Ints, lists: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The places start[k]:start[k + 1] for each k of `lists`, joined, and the size of each."""
+    sizes = start[lists + 1] - start[lists]
+    return np.arange(sizes.sum()) + np.repeat(start[lists] - offsets(sizes)[:-1], sizes), sizes
+
+
 def encode(problem: Problem, sites: Sites) -> Encoding:
     """One candidate for each site, or under a channel limit for each choice of its corridors."""
     grid = problem.grid

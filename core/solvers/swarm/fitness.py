@@ -6,6 +6,7 @@ own kernels, only while the position could still beat its cutoff or the record.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Ints, kernel
 from ...observability.kernels import INTACT, REGION, Net, gather, infer, infer_outage, release
@@ -18,7 +19,7 @@ _SOUND, _WEAK, _DARK = range(3)
 
 
 @kernel
-def _rounded(value: float) -> float:
+def rounded(value: float) -> float:
     """Equal sums must compare equal, whatever terms they were added up from."""
     return float(np.rint(value * 1e9) / 1e9)
 
@@ -58,7 +59,7 @@ def _price(
             cost += prices.cost[bus] + (0.0 if marks[station] else prices.opening[station])
             marks[station] = 1
         previous = bus
-    return _rounded(cost), missing, extra
+    return rounded(cost), missing, extra
 
 
 @kernel
@@ -147,21 +148,20 @@ def score(
     record: Record,
     ledger: Ledger,
     trials: Trials,
-    first: int,
-    last: int,
+    chosen: NDArray[np.int64],
 ) -> None:
-    """Score trials first:last, and offer each to the record.
+    """Score the chosen trials, and offer each to the record.
 
     The ledger has a row for each trial, or one for them all. `net` is the model's, or None if there
     is neither inference nor an outage, which spares compiling them.
     """
     model, scratch = borrowed(model), borrowed(scratch)
-    (_, _, start, sees, _), terms, prices, outages, _, keys, infers, min_boi, aims = model
+    (_, _, start, sees, _), terms, prices, outages, _, keys, infers, min_boi, _, aims = model
     held, seen, tallies = borrowed(ledger)
     positions, rows, flips, cutoffs, scores, settled, valid = borrowed(trials)
     leader, rank = borrowed(record)
     memo, contingent = scratch.memo, outages.pmus or len(outages.lines) > 0
-    for t in range(first, last):
+    for t in chosen:
         slot, row, flip, cutoff = min(t, len(held) - 1), rows[t], flips[t], cutoffs[t]
         pmus, sightings, squares = tallies[slot, 0], tallies[slot, 1], tallies[slot, 2]
         unseen, stranded, thin = tallies[slot, 3], tallies[slot, 4], tallies[slot, 5]
@@ -213,7 +213,7 @@ def score(
         failures, exact = min(weak, 1), net is None
         # Three ever tighter bounds: from the tallies, after inference, and after the outages.
         for stage in range(3):
-            fitness = _rounded(known + terms.dark * dark + terms.weak * (dark + weak))
+            fitness = rounded(known + terms.dark * dark + terms.weak * (dark + weak))
             own = (float(dark), float(failures), violations, cost, float(dark - sightings - unseen))
             leads = own < best
             if exact or stage == 2 or not (leads or fitness < cutoff):
@@ -233,6 +233,8 @@ def score(
                     )
                     weak, failures = max(weak, found), max(failures, failed)
         scores[t], settled[t], valid[t] = fitness, exact, dark + failures + violations == 0
+        if t + 1 < len(rows) and rows[t + 1] == row:
+            cutoffs[t + 1] = min(cutoff, fitness) if exact and valid[t] else cutoff
         if leads:
             for i in range(5):
                 rank[i] = own[i]

@@ -15,7 +15,7 @@ from ...placement import Wiring
 from ...problem import Problem
 from .bits import draw
 from .borrow import borrowed
-from .encoding import Encoding
+from .encoding import Encoding, entries, offsets
 
 
 class BusSets(NamedTuple):
@@ -30,17 +30,6 @@ class BusSets(NamedTuple):
         """Each of the buses by itself, in the intact grid."""
         buses = np.flatnonzero(chosen).astype(np.int32)
         return cls(np.arange(len(buses) + 1, dtype=np.int32), buses, np.full_like(buses, INTACT))
-
-
-def offsets(sizes: np.ndarray | list[int]) -> Ints:
-    """Where each of some consecutive lists starts, and where the last ends."""
-    return np.append(0, np.cumsum(sizes)).astype(np.int32)
-
-
-def entries(start: Ints, lists: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The places start[k]:start[k + 1] for each k of `lists`, joined, and the size of each."""
-    sizes = start[lists + 1] - start[lists]
-    return np.arange(sizes.sum()) + np.repeat(start[lists] - offsets(sizes)[:-1], sizes), sizes
 
 
 class Sight:

@@ -1,6 +1,7 @@
 """The life of a population method: setting up, streaming progress, and stopping."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,14 @@ from .encoding import decode, encode
 from .fitness import score
 from .model import Ledger, Trials, model_of, new_record, new_scratch
 from .parameters import weights_of
+from .screen import Screen, screen_of, sift
 
 USUAL_CELLS = 4_000_000
 """The automatic population keeps members x (bits + buses) below this."""
 MOST_CELLS = 100_000_000
 FEWEST_MEMBERS = 20
+FEWEST_SIFTED = 128
+"""On a smaller population the first look saves too little to be worth compiling."""
 SLICE_SECONDS = 0.05
 SLICE_WORK = 20_000_000
 SILENT_SECONDS = 0.25
@@ -34,9 +38,8 @@ class Generation(NamedTuple):
     """The end of an iteration."""
 
     positions: Words
-    leader: Words
     fitness: float
-    """The leader's, which is the best so far."""
+    """The best so far."""
 
 
 Steps = Iterator[Generation | None]
@@ -65,6 +68,7 @@ class Run:
         outages = self.model.outages
         sweep = outages.pmus * problem.grid.size + len(outages.lines)
         self._net = self.model.net if self.model.infers or sweep else None
+        self._inference = self.model.net if self.model.infers else None
         # A trial may be a thousand times dearer than the last, so its worst case caps a slice.
         worst = problem.grid.size + sweep * (50 if self.model.infers else 1)
         self._slice, self._longest_slice = 1, SLICE_WORK // worst
@@ -83,15 +87,23 @@ class Run:
         Give a population a ledger row for each member, and the same two arguments every time.
         Give a sequence of similar trials a ledger of one row.
         """
-        first, count = 0, len(trials.rows)
-        while first < count:
-            last, began = min(first + self._slice, count), clock.now()
-            score(self.model, self._net, self._scratch, self.record, ledger, trials, first, last)
-            fitting = (last - first) * SLICE_SECONDS / max(clock.now() - began, 1e-6)
+        waiting = np.arange(len(trials.rows))
+        if len(ledger.seen) >= FEWEST_SIFTED and trials.cutoffs[0] < np.inf and self._screen:
+            waiting = sift(
+                self._screen, self._inference, self.model.terms, self.record.rank, trials
+            )
+            self.evaluations += len(trials.rows) - len(waiting)
+        while len(waiting):
+            chosen, waiting, began = waiting[: self._slice], waiting[self._slice :], clock.now()
+            score(self.model, self._net, self._scratch, self.record, ledger, trials, chosen)
+            fitting = len(chosen) * SLICE_SECONDS / max(clock.now() - began, 1e-6)
             self._slice = max(1, min(int(fitting), 2 * self._slice, self._longest_slice))
-            self.evaluations += last - first
-            first = last
+            self.evaluations += len(chosen)
             yield
+
+    @cached_property
+    def _screen(self) -> Screen | None:
+        return screen_of(self.model, self.population)
 
 
 def _population(cells: int, asked: int | None, usual: int) -> tuple[int, tuple[str, ...]]:
@@ -136,7 +148,7 @@ def search(
             early = _reason_to_stop(settings, rank, iteration - improved)
             done = 1.0 if early else iteration / iterations
             notes += early + (NOTHING_VALID,) * (done == 1 and any(rank[:3]))
-            spread = diversity(step.positions, step.leader)
+            spread = diversity(step.positions)
             yield Progress(
                 iteration, done, placement, fitness, spread, run.evaluations, notes=notes
             )

@@ -67,8 +67,10 @@ class Model(NamedTuple):
     """Random for a bus that an equation or a flow meter touches; zero for one beyond inference."""
     infers: bool
     min_boi: Ints
+    worth: Ints
+    """What a sighting of each bus counts towards the aim: 1, or its M where that varies."""
     aims: Ints
-    """For each candidate: the sum, over the buses that it sees, of what a sighting counts."""
+    """For each candidate: the worth of the buses that it sees."""
 
 
 class Ledger(NamedTuple):
@@ -89,7 +91,8 @@ class Trials(NamedTuple):
     rows: Ints
     flips: Ints
     cutoffs: Floats
-    """A fitness is wanted only if it is below this. Infinity asks for every one."""
+    """A fitness is wanted only if it is below this. Infinity asks for every one. Trials of one
+    row that follow each other are rivals: a valid one lowers the cutoff of the rest."""
     fitness: Floats
     """Where it is not `exact`, a lower bound that is not below the cutoff."""
     exact: Flags
@@ -150,6 +153,7 @@ def model_of(problem: Problem, encoding: Encoding, weights: Weights) -> Model:
         np.random.default_rng(0).integers(1, 2**63, grid.size) * inferable,
         bool(inferable.any()),
         problem.min_boi,
+        worth,
         np.diff(np.append(0, np.cumsum(worth[encoding.sees]))[encoding.start]).astype(np.int32),
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..method import Method, Parameter, Settings
-from .flight import Motion, flock_at, fly
+from .flight import Motion, flock_at, fly, transfer_of
 from .loop import Generation, Run, Steps, search
 from .model import new_ledger, new_trials
 from .mutation import Mutation
@@ -104,10 +104,11 @@ def swarm(
     positions, bests, fitness = flock.positions, flock.bests, flock.best_fitness
     ledger, mutation = new_ledger(run.model, run.population), Mutation(run, bests, fitness)
     trials, leader = new_trials(positions, cutoffs=fitness), 0
+    chances = transfer_of(transfer, run.rng)
     for iteration in count():
         if iteration:
             guides = ring(fitness) if iteration < ring_until else np.full(run.population, leader)
-            fly(flock, guides, motion(iteration), transfer == "V", run.stream())
+            fly(flock, guides, motion(iteration), chances, run.stream())
         yield from run.score(ledger, trials)
         better = np.flatnonzero(trials.fitness < fitness)
         bests[better], fitness[better] = positions[better], trials.fitness[better]
@@ -115,7 +116,7 @@ def swarm(
             yield from mutation()
         if fitness.min() < fitness[leader]:
             leader = int(fitness.argmin())
-        yield Generation(positions, bests[leader], float(fitness[leader]))
+        yield Generation(positions, float(fitness[leader]))
 
 
 def ring(fitness: Floats) -> np.ndarray:
