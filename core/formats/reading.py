@@ -15,7 +15,7 @@ from .readers import bus_table, edge_list, matrix
 from .table import Table, tables_of
 from .upload import assemble
 
-__all__ = ["MAX_BYTES", "kind_of", "read_bytes", "read_files", "read_net", "read_path"]
+__all__ = ["MAX_BYTES", "kind_of", "read_files", "read_net", "read_path"]
 
 Kind = Literal["grid", "sites", "placements"]
 _LARGEST_LIST = 16 * 2**20
@@ -33,10 +33,6 @@ def read_files(files: Sequence[tuple[str, bytes]]) -> Grid:
         limits.check_count(len(given), limits.MAX_FILES, "files")
         limits.check_size(sum(len(file.data) for file in given))
     return assemble(given)
-
-
-def read_bytes(data: bytes, filename: str) -> Grid:
-    return read_files([(filename, data)])
 
 
 def read_path(path: Path, bus_table: Path | None = None) -> Grid:

@@ -23,7 +23,9 @@ Cells = list[str]
 _TOP = 60
 """A header lies within this many rows."""
 _END = "\0"
-_REMARK = re.compile(r"[#%]( |$)")
+_REMARK = re.compile(r"[#%]( |$)|```")
+_UNIT = re.compile(r"-*|\[.*\]|\(.*\)")
+_LOOKALIKES = {0x200B: "", 0xA0: " "} | {0xFF10 + digit: str(digit) for digit in range(10)}
 
 
 class Header(NamedTuple):
@@ -80,7 +82,13 @@ class Table:
             if sum(cell.casefold() == headings[at].casefold() for cell in headings) > 1:
                 raise InputError(f"Two columns are headed {quoted(headings[at])}. Keep one {name}.")
         blank, width = dict.fromkeys(wanted, ""), len(headings)
-        for place.line, cells in islice(self.rows, self.header.row + 1, None):
+        start = self.header.row + 1
+        for _, cells in self.rows[start : start + 1]:  # Units may stand under the headings.
+            ids = [cells[at] for name, at in columns.items() if "bus" in name and at < len(cells)]
+            start += (
+                any(ids) and all(map(_UNIT.fullmatch, ids)) and not re.search(r"\d", str(cells))
+            )
+        for place.line, cells in islice(self.rows, start, None):
             if cells == headings or is_remark(cells):
                 continue
             if self.delimiter and any(cells[width:]):
@@ -152,7 +160,7 @@ def _trim(cell: str) -> str:
     cell = cell.strip()
     if cell.isascii():
         return cell
-    return normalize("NFC", cell.replace("\u200b", "").replace("\xa0", " ")).strip()
+    return normalize("NFC", cell.translate(_LOOKALIKES)).strip()
 
 
 def _delimiter(text: str) -> str:

@@ -12,6 +12,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WESTERN = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+"""For the bytes that are not UTF-8, so that a file pasted together from both reads too."""
 
 
 class Decoded(NamedTuple):
@@ -45,8 +47,7 @@ def decode(data: bytes) -> Decoded:
         if evident:
             line = data[: error.start].decode(evident, "replace").count("\n") + 1
             raise InputError(f"Line {line}: the text is damaged or cut off here.") from None
-        text, guessed = data.decode("cp1252", "surrogateescape"), True
-        text = text.translate({0xDC00 + byte: byte for byte in range(128, 160)})
+        text, guessed = data.decode("utf-8", "surrogateescape").translate(_WESTERN), True
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"Line {line}: this is not text. The file is binary or damaged.")

@@ -124,6 +124,8 @@ def _tables(
             elif not tabular and not why_foreign(file):
                 spare.append(file)
                 continue
+            else:
+                file.check()
             tables += tables_of(file)
     return tables, spare
 

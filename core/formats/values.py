@@ -15,7 +15,9 @@ _NO = {"0", "no", "n", "false", "f", "off", "nein", "falsch", "non", "faux", "fa
 _NO |= {"open", "out", "out of service", "inactive"}
 _MISSING = {"", "-", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "none"}
 _WHOLE = re.compile(r"(\d+)[.,]0+")
-_EXPONENT = re.compile(r"\d[.,](\d+)[eE]\+(\d\d)")
+_EXPONENT = re.compile(r"\d[.,]?(\d*)[eE]\+(\d\d)")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[, \u202f]\d{3})+")
+_NO_BUS = {"", "-", "n/a", "N/A", "nan", "NaN", "inf", "Inf"}
 _SPOILT = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!)|\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:([.,])\d\d)*([.,])\d{3}(?:\2\d{3})*(?:(?!\2)[.,]\d*)?")
@@ -33,11 +35,11 @@ def missing(cell: str) -> bool:
 
 
 def bus_id(cell: str) -> str:
-    """'7.0' and '7.000000e+00' are bus 7. Other text stays as it is."""
+    """'7.0' and '7.0e+00' are bus 7, and '1,200' is bus 1200. Other text stays as it is."""
+    if cell in _NO_BUS:
+        raise InputError(f"The bus is missing{f': {quoted(cell)} is not an id' * bool(cell)}.")
     if cell.isalnum():
         return cell
-    if not cell:
-        raise InputError("The bus is missing.")
     if _SPOILT.fullmatch(cell):
         raise InputError(
             f"{quoted(cell)} is a spreadsheet's date or error, not a bus. "
@@ -54,10 +56,10 @@ def bus_id(cell: str) -> str:
         return whole[1]
     if short := _EXPONENT.fullmatch(cell):
         value = float(cell.replace(",", "."))
-        if len(short[1]) < int(short[2]) or not value.is_integer():
+        if int(short[2]) > max(len(short[1]), 5) or not value.is_integer():
             raise InputError(f"The bus {quoted(cell)} has lost digits. Format the column as text.")
         return str(int(value))
-    return cell
+    return re.sub(r"\D", "", cell) if _THOUSANDS.fullmatch(cell) else cell
 
 
 def flag(cell: str, what: str) -> bool | None:

@@ -11,7 +11,12 @@ def admittances(model):
     a, b = model.ends.T
     series, half = 1 / (model.r + 1j * model.x), (model.g + 1j * model.b) / 2
     turns = model.tap * np.exp(1j * np.radians(model.shift))
-    values = [(series + half) / model.tap**2, -series / turns.conj(), -series / turns, series + half]
+    values = [
+        (series + half) / model.tap**2,
+        -series / turns.conj(),
+        -series / turns,
+        series + half,
+    ]
     at = np.concatenate([a, a, b, b]), np.concatenate([a, b, a, b])
     branches = coo_array((np.concatenate(values), at), (len(model.p),) * 2)
     return branches.tocsr() + diags_array(model.shunt_g + 1j * model.shunt_b)

@@ -20,7 +20,14 @@ def read(profiles: Sequence[File]) -> Builder:
             with blame(file.label):
                 _check(file.data)
             archive.writestr(f"model_{number}.xml", file.data)
-    return powsybl.load("model.zip", packed.getvalue(), "CGMES")
+    # With a topology profile the buses are its nodes, which have names of their own.
+    nodes = any(b"Terminal.TopologicalNode" in file.data for file in profiles)
+    options = {
+        "iidm.import.cgmes.cgm-with-subnetworks": "false",
+        "iidm.import.cgmes.import-node-breaker-as-bus-breaker": str(nodes).lower(),
+    }
+    packed.seek(0)
+    return powsybl.load("CGMES", lambda module: module.load_from_binary_buffer(packed, options))
 
 
 def _check(data: bytes) -> None:

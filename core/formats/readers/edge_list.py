@@ -6,7 +6,7 @@ from ...errors import InputError, listing
 from ..builder import Builder
 from ..faults import Place, blame, quoted
 from ..table import Cells, Table, is_remark
-from ..values import bus_id, flag, missing, unguard
+from ..values import bus_id, flag, unguard
 
 _COLUMNS = ("from_bus", "to_bus", "in_service")
 _ADD_HEADER = "Head the two bus columns from_bus and to_bus."
@@ -96,8 +96,6 @@ def _is_heading(first: Cells, others: list[Cells]) -> bool:
 def _report_lookalikes(builder: Builder) -> None:
     seen: dict[str, str] = {}
     for bus in builder.buses:
-        if missing(bus):
-            builder.report("id", "Kept as a bus {} that may stand for a missing value", bus)
         other = seen.setdefault(bus.casefold().replace(" ", "").lstrip("0"), bus)
         if other != bus:
             sentence = "Kept apart {} of ids that differ only in case, spaces or leading zeros"

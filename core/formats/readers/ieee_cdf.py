@@ -30,7 +30,7 @@ def read(file: File) -> Builder:
         for line in _section("BUS", rest, place):
             _bus(builder, line, per_unit)
         for line in _section("BRANCH", rest, place):
-            words = line.split()
+            words = _words(line)
             spaced = len(words) >= 16 and all(map(_NUMBER.fullmatch, words[:16]))
             fields = words if spaced else _fixed(line, _BRANCH_COLUMNS)
             r, x, b, tap, shift = (number(fields[i], "A branch value") for i in (6, 7, 8, 14, 15))
@@ -52,6 +52,11 @@ def _section(name: str, lines: Iterator[tuple[int, str]], place: Place) -> Itera
     raise InputError(f"The {name.lower()} data end without -999. Is the file cut off?")
 
 
+def _words(text: str) -> list[str]:
+    """A minus may touch the number before it."""
+    return re.sub(r"(?<=[\d.])-", " -", text).split()
+
+
 def _fixed(line: str, columns: tuple[int, ...]) -> list[str]:
     return [line[a:b].strip() or "0" for a, b in pairwise(columns)]
 
@@ -63,7 +68,7 @@ def _id(text: str) -> str:
 
 
 def _bus(builder: Builder, line: str, per_unit: complex) -> None:
-    first, words = line.split()[0], line[18:].split()
+    first, words = line.split()[0], _words(line[18:])
     name = line[line.index(first) + len(first) : 18]
     if len(words) not in (15, 16) or not all(map(_NUMBER.fullmatch, words)):
         every = line.split()

@@ -1,6 +1,7 @@
 """The variables that a MATLAB case file ends with, and the changes that cannot be followed."""
 
 import re
+from array import array
 from typing import NamedTuple
 
 import numpy as np
@@ -124,28 +125,27 @@ class Script:
 
     def _literal(self, name: str, body: Statement) -> Floats:
         """Rows of plain numbers, which are nearly all, skip the expression parser."""
-        rows: list[list[float]] = []
+        cells, width = array("d"), 0
         lines: list[int] = []
         with Place() as place:
-            for place.line, code in body:
-                for text in code.split(";"):
+            for line, code in body:
+                place.line = line
+                for text in filter(str.strip, code.split(";")):
                     try:
-                        found = [list(map(float, text.replace(",", " ").split()))]
+                        row = list(map(float, text.replace(",", " ").split()))
                     except ValueError:
-                        found = self._worked_out(text)
-                    for row in filter(None, found):
-                        if rows and len(row) != len(rows[0]):
-                            raise InputError(
-                                f"This row of {name} has {len(row)} values, "
-                                f"but the first has {len(rows[0])}."
-                            )
-                        rows.append(row)
-                        lines.append(int(place.line))
+                        block = self._expression(f"[{text}]").value()
+                        row, (height, found) = block.ravel().tolist(), block.shape
+                    else:
+                        height, found = 1, len(row)
+                    if found and found != (width := width or found):
+                        raise InputError(
+                            f"This row of {name} has {found} values, but the first has {width}."
+                        )
+                    cells.extend(row)
+                    lines += [line] * (height if found else 0)
         self.row_lines[name] = lines
-        return np.array(rows, float) if rows else np.zeros((0, 0))
-
-    def _worked_out(self, text: str) -> list[list[float]]:
-        return (self._expression(f"[{text}]").value() * 1.0).tolist()  # type: ignore[no-any-return]
+        return np.array(cells).reshape(len(lines), width)
 
     def _change(self, name: str, index: str, right: Statement, certain: bool) -> None:
         target, line = self.values.get(name), right[0][0]

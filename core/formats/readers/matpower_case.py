@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import nan
+from math import isnan, nan
 
 import numpy as np
 
@@ -31,12 +31,13 @@ class Case:
         matrix = self.matrices.get(name, np.zeros((0, 0)))
         lines = self.row_lines.get(name) or range(1, len(matrix) + 1)
         place.unit = "Line" if name in self.row_lines else f"Matrix {name}, row"
-        for place.line, row in zip(lines, matrix.tolist() if matrix.size else (), strict=False):
+        for place.line, cells in zip(lines, matrix if matrix.size else (), strict=False):
+            row = cells[: _WIDTHS[name]].tolist()
             if len(row) < _WIDTHS[name]:
                 raise InputError(
                     f"A row of {name} needs at least {_WIDTHS[name]} values, not {len(row)}."
                 )
-            if any(row[column] != row[column] for column in TOPOLOGY.get(name, ())):
+            if isnan(sum(row)) and any(isnan(row[at]) for at in TOPOLOGY.get(name, ())):
                 raise InputError(f"A bus number, type or status in {name} is NaN.")
             yield row
 
@@ -62,7 +63,7 @@ def build(case: Case) -> Builder:
     types = {}
     with Place() as place:
         for i, row in enumerate(case.rows("bus", place)):
-            number, kind, pd, qd, gs, bs, _, vm, va, kv = row[:10]
+            number, kind, pd, qd, gs, bs, _, vm, va, kv = row
             bus = builder.add(Bus(_id(number), names[i] if names else "", kv, kind != _ISOLATED))
             bus.vm, bus.va, bus.shunt = vm, va, complex(gs, bs) * per_unit
             types[bus] = int(kind) if kind in (PV, SLACK) else PQ
@@ -81,7 +82,7 @@ def build(case: Case) -> Builder:
         for row in case.rows("branch", place):
             pi = Pi(complex(row[2], row[3]), 1j * row[4], row[8] or 1, row[9])
             builder.branch(builder[_id(row[0])], builder[_id(row[1])], pi, live=row[10] != 0)
-        for a, b, status, sent, received, qa, qb, *_ in case.rows("dcline", place):
+        for a, b, status, sent, received, qa, qb in case.rows("dcline", place):
             near = builder[_id(a)], complex(-sent, qa) * per_unit
             far = builder[_id(b)], complex(received, qb) * per_unit
             builder.dc_link(near, far, live=status > 0)

@@ -9,7 +9,7 @@ from ..table import Cells, Table
 from ..values import bus_id, unguard
 from .edge_list import NO_IMPEDANCES, body
 
-_BIT = re.compile(r"([01])([.,]0*(e\+00)?)?|", re.IGNORECASE)
+_BIT = re.compile(r"([01])([.,]0*)?(e\+00)?|", re.IGNORECASE)
 
 
 def is_matrix(table: Table) -> bool:
@@ -28,7 +28,7 @@ def is_matrix(table: Table) -> bool:
 def _are_labels(cells: Cells) -> bool:
     given = [cell for cell in cells if cell]
     distinct = len(set(given)) == len(given) >= len(cells) - 1
-    return distinct and not all(_BIT.fullmatch(cell) for cell in given)
+    return distinct and not all(_BIT.fullmatch(cell) for cell in cells[1:])
 
 
 def read(table: Table) -> Builder:
@@ -59,7 +59,9 @@ def read(table: Table) -> Builder:
         for i, (place.line, cells) in enumerate(rows):
             if any(cells[size:]) or (len(cells) < size and not table.sheet):
                 raise InputError(_not_square(size, len(cells)))
-            bus = builder[bus_id(unguard(side[i]))] if side else columns[i]
+            bus = builder.buses.get(bus_id(unguard(side[i]))) if side else columns[i]
+            if bus is None:
+                raise InputError(f"Bus {quoted(side[i])} has a row but no column.")
             if bus in lines:
                 raise InputError(f"Bus {bus.id} has a second row.")
             lines[bus] = rows[i][0]

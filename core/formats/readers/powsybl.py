@@ -2,8 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
-from io import BytesIO
+from collections.abc import Callable, Iterator
 from math import isfinite
 from typing import Any
 
@@ -14,9 +13,9 @@ from ..builder import Builder, Bus, Pi, ratio
 _BASE_MVA = 100.0
 
 
-def load(name: str, data: bytes, what: str) -> Builder:
-    """`name` only tells pypowsybl the format; the bytes never reach the disk."""
-    logging.getLogger("pypowsybl").setLevel(logging.ERROR)
+def load(what: str, loader: Callable[[Any], Any]) -> Builder:
+    """`loader` is given the module pypowsybl.network, and returns a network."""
+    logging.getLogger("powsybl").setLevel(logging.ERROR)
     try:
         import pypowsybl
     except ImportError:
@@ -25,12 +24,7 @@ def load(name: str, data: bytes, what: str) -> Builder:
             "or pip install pypowsybl."
         ) from None
     try:
-        if what == "UCTE":
-            network = pypowsybl.network.load_from_string(name, data.decode())
-        else:
-            options = {"iidm.import.cgmes.cgm-with-subnetworks": "false"}
-            network = pypowsybl.network.load_from_binary_buffer(BytesIO(data), options)
-        return _Reader(network, by_name=what == "CGMES").read()
+        return _Reader(loader(pypowsybl.network), by_name=what == "CGMES").read()
     except pypowsybl.PyPowsyblError as error:
         cause = " ".join(str(error).split())[:300].rstrip(".")
         raise InputError(f"It is not a whole and valid {what} model ({cause}).") from None
@@ -108,6 +102,9 @@ class _Reader:
             ends = [self._end(row, side) for side in (1, 2, 3)]
             star = self.builder.star([bus for bus, _ in ends], row.name)
             star.kv = row.rated_u0
+            tight = min((1, 2, 3), key=lambda side: abs(getattr(row, f"x{side}")))
+            bus, rho = ends[tight - 1][0], getattr(row, f"rho{tight}")
+            star.vm, star.va = ratio(bus.vm * bus.kv * rho, star.kv).real, bus.va
             for side, end in enumerate(ends, 1):
                 self._winding(row, side, end, (star, True))
 

@@ -33,7 +33,7 @@ def read(
         if ratio_code == 2:
             taps.append(ratio(winding.number(0, nominal * end.kv), end.kv).real)
         else:
-            taps.append(winding.number(0, 1) * (nominal if ratio_code == 3 else 1))
+            taps.append((winding.number(0) or 1) * (nominal if ratio_code == 3 else 1))
         shifts.append(winding.number(2))
         nominals.append(nominal)
         if status and winding.number(table):

@@ -21,4 +21,4 @@ def read(file: File) -> Builder:
                 raise InputError("This record stops short. Is the file cut off?")
         if sections.isdisjoint(_SHORTEST):
             raise InputError("The file ends with no ##L or ##T block. Is it cut off?")
-    return powsybl.load("model.uct", file.text.encode(), "UCTE")
+    return powsybl.load("UCTE", lambda module: module.load_from_string("model.uct", file.text))
