@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint
+.PHONY: run test test-slow lint bench results
 
 run: .venv/run.stamp
 	$(BIN)/python app.py $(ARGS)
@@ -16,6 +16,13 @@ lint: .venv/dev.stamp
 	$(BIN)/ruff check . .ci
 	$(BIN)/ruff format --check . .ci
 	$(BIN)/python .ci/typecheck.py
+
+bench: .venv/dev.stamp
+	$(BIN)/python -m pip install -e '.[bench]'
+	$(BIN)/python -m benchmarks $(ARGS)
+
+results: .venv/run.stamp
+	$(BIN)/python -m benchmarks.papers
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \

@@ -20,7 +20,7 @@ function depthWords(depth) {
 
 endings.answer = async ({ kind, question: asked }) => {
   const { options, picture } = await finding();
-  const origin = { question: asked, algorithm: kind };
+  const origin = { question: asked, algorithm: `exact, ${kind}` };
   const onView = study.view === "plan" && same(asked, question());
   if (kind === "stages" && options.length) {
     desk(asked.grid).rollout = { question: asked, stages: options };
@@ -38,6 +38,7 @@ endings.answer = async ({ kind, question: asked }) => {
 Object.assign(actions, {
   inquire(kind) {
     if (["budget", "stages", "depth"].includes(kind)) desk().asked = kind;
+    actions.putMarksAway();
     const { kv, ...form } = desk().form ?? {};
     return launch("answer", "inquire", { question: question(), pmus: examined().pmus, kind, form });
   },
@@ -48,7 +49,7 @@ Object.assign(actions, {
   async showOption(index) {
     const { kind, question } = study.jobs.answer;
     if (kind === "stages" && !study.jobs.answer.live) return actions.showStage(index + 1);
-    place((await finding()).options[index], { question, algorithm: kind });
+    place((await finding()).options[index], { question, algorithm: `exact, ${kind}` });
     live.option = index;
   },
   showStage(number) {

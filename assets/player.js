@@ -20,7 +20,7 @@ function math(tag, ...children) {
 
 /** A part is an operator or a word, or [letter, subscript, unknown] (core/observability/wording.py). */
 function typeset(part) {
-  if (typeof part === "string") return math(/^\w/.test(part) ? "mtext" : "mo", part);
+  if (typeof part === "string") return math(/^[\w+]/.test(part) ? "mtext" : "mo", part === "+" ? "+\u2005" : part);
   const symbol = math("msub", math("mi", part[0]), math("mtext", part[1]));
   symbol.firstChild.setAttribute("mathvariant", "normal"); // Slanted by CSS, which needs no math font.
   symbol.classList.toggle("unknown", part[2]);

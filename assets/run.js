@@ -72,6 +72,7 @@ const planOrder = () => ({ question: question(), algorithm: study.algorithm, set
 Object.assign(actions, {
   run() {
     desk().asked = "placement";
+    actions.putMarksAway();
     drop("answer");
     return start("run", planOrder());
   },

@@ -67,6 +67,8 @@ Object.assign(actions, {
   tapCorridor: (at) => live.editing && TOOLS[study.tool].corridor?.(at),
   failOnly: (k) => outage(() => ({ failed: [k], opened: [] })),
   openOnly: (at) => outage(() => ({ failed: [], opened: [at] })),
+  /** After marking sites, the next click should not mark another by surprise. */
+  putMarksAway: () => TOOLS[study.tool].planOnly && (study.tool = "place"),
   constrain: (constraints) => (desk().constraints = constraints),
   showSites() {
     study.sheets.plan = "sites";

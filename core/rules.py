@@ -1,6 +1,6 @@
 """What the user asks for: the observability rules, and the constraints on sites."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
@@ -96,3 +96,7 @@ class Constraints(Value):
     """What observing a bus is worth under a budget, where it is not 1."""
     flow_meters: tuple[tuple[str, str], ...] = ()
     injection_meters: tuple[str, ...] = ()
+
+    if TYPE_CHECKING:  # Any sequence of ids will do, and an id may be a number.
+
+        def __init__(self, /, **fields: Any) -> None: ...

@@ -47,9 +47,9 @@ def _reason(problem: Problem, report: Report, proof: Proof) -> str:
         return "Looking for the minimum." if proof.pending else "No bound was proven in time."
     least = figure(proof.bound.cost)
     new = "new " * bool(problem.existing.any())
-    bound = f"costs less than {least}" if problem.priced else f"has under {least} {new}PMUs"
-    sori = f", or then SORI over {proof.sori:,}" if proof.sori else ""
-    return f"No valid placement {bound}{sori}."
+    bound = f"a cost of at least {least}" if problem.priced else f"at least {least} {new}PMUs"
+    sori = f", and then SORI {proof.sori:,} at most" if proof.sori else ""
+    return f"It takes {bound}{sori}."
 
 
 def outage_headline(situation: Situation, intact: Report) -> dict[str, Any]:

@@ -6,12 +6,15 @@ import subprocess
 import sys
 import tempfile
 import time
+import urllib.error
+import urllib.parse
 import urllib.request
 from pathlib import Path
 
 import psutil
 
 ROOT = Path(__file__).resolve().parent.parent
+JSON, BYTES = {"Content-Type": "application/json"}, {"Content-Type": "application/octet-stream"}
 
 
 def until(condition, seconds=60):
@@ -59,3 +62,40 @@ class Server:
         self.process.terminate()
         self.process.communicate(timeout=30)
         self.log.close()
+
+
+class Visitor:
+    """One person's browser, as far as cookies and the page's requests go."""
+
+    def __init__(self, server):
+        self.url = server.url
+        self._opener = urllib.request.build_opener(urllib.request.HTTPCookieProcessor())
+
+    def fetch(self, path, data=None, **headers):
+        """The status and the body."""
+        request = urllib.request.Request(urllib.parse.urljoin(self.url, path), data, headers)
+        try:
+            with self._opener.open(request, timeout=300) as reply:
+                return reply.status, reply.read()
+        except urllib.error.HTTPError as error:
+            with error:
+                return error.code, error.read()
+
+    def ask(self, route, **body):
+        status, reply = self.fetch(f"api/{route}", json.dumps(body).encode(), **JSON)
+        assert status == 200, reply
+        return json.loads(reply)
+
+    def upload(self, name, data):
+        query = urllib.parse.urlencode({"name": name, "size": len(data)})
+        return json.loads(self.fetch(f"api/open?{query}", data, **BYTES)[1])
+
+    def run(self, grid="ieee14", algorithm="exact", **settings):
+        return self.ask("run", question={"grid": grid}, algorithm=algorithm, settings=settings)
+
+    def state(self, run):
+        return self.ask("follow", token=run["token"], cursor=10**9)
+
+    def finish(self, run):
+        until(lambda: self.state(run)["state"] in ("done", "stopped", "failed"), 300)
+        return self.ask("follow", token=run["token"])

@@ -111,6 +111,14 @@ def test_why_takes_the_shorter_of_two_routes():
     ]
 
 
+def test_why_leans_on_as_few_pmus_as_it_can():
+    grid = load("ieee14")
+    situation = Situation(
+        Problem(grid, Rules(zib=True)), Placement.at(grid, grid.locate([2, 6, 9]))
+    )
+    assert [grid.ids(step.buses) for step in why(situation, 7)] == [("9",), ("4",), ("7",), ("8",)]
+
+
 def test_why_not_names_the_unknowns_at_buses_63_and_64():
     grid = load("ieee118")
     buses = [

@@ -10,7 +10,7 @@ from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array
+from scipy.sparse import csr_array, diags_array, eye_array, triu
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
@@ -102,9 +102,9 @@ def _spread(xy: Floats) -> Floats:
     return np.asarray(xy + 0.5 * np.sqrt(rank)[:, None] * turn)
 
 
-def _separate(xy: Floats, room: float = 0.8) -> Floats:
+def _separate(xy: Floats, room: float = 0.8, rounds: int = 40) -> Floats:
     """Nudge apart buses whose symbols would overlap."""
-    for _ in range(40 if len(xy) <= _FULL_STRESS else 10):
+    for _ in range(rounds if len(xy) <= _FULL_STRESS else 10):
         apart, other = KDTree(xy).query(xy, k=range(2, 6), distance_upper_bound=room)
         close = np.isfinite(apart) & (apart > 0)
         if not (apart[close] < 0.9 * room).any():
@@ -113,6 +113,26 @@ def _separate(xy: Floats, room: float = 0.8) -> Floats:
         xy = xy + 0.4 * (push[..., None] * (xy[:, None] - xy[np.where(close, other, 0)])).sum(
             axis=1
         )
+    return xy
+
+
+def _clear_corridors(xy: Floats, edges: np.ndarray, room: float = 0.42) -> Floats:
+    """Nudge buses off corridors that only pass by, where they would look connected."""
+    if len(edges) > 3 * len(xy):
+        return xy  # Too dense to untangle.
+    for _ in range(60):
+        points = xy @ [1, 1j]
+        a, b = points[edges.T]
+        relative = (points[:, None] - a) / (b - a)
+        aside = relative.imag * abs(b - a)
+        bus, edge = np.nonzero((abs(relative.real - 0.5) < 0.49) & (abs(aside) < room))
+        if (abs(aside[bus, edge]) > 0.85 * room).all():
+            break
+        gap = np.copysign(room, aside[bus, edge]) - aside[bus, edge]
+        push = 0.3 * gap * 1j * (b - a)[edge] / abs(b - a)[edge]
+        np.add.at(points, bus, push)
+        np.add.at(points, edges[edge].ravel(), np.repeat(-push / 2, 2))
+        xy = _separate(np.column_stack([points.real, points.imag]), rounds=2)
     return xy
 
 
@@ -140,6 +160,8 @@ def _island(links: csr_array) -> Floats:
     terms = near.indptr.astype(np.int32), near.indices.astype(np.int32), near.data
     _majorise(xy, *terms, pivots.astype(np.int32), np.ascontiguousarray(hops), sweeps)
     xy = _separate(xy - xy.mean(axis=0))
+    if count == size:
+        xy = _clear_corridors(xy, np.transpose(triu(links).nonzero()))
     return np.asarray(xy @ np.linalg.eigh(xy.T @ xy)[1][:, ::-1])
 
 

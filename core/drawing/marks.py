@@ -66,7 +66,7 @@ BUS_MARKS: dict[str, Look] = {
     "inferred": _outline("{ink}", 2, "dashed"),
     "unobserved": _fill("{paper}", "{alarm}") | _outline("{alarm}", 5, "double"),
     "pmu": {"shape": "round-rectangle"} | _size(32) | _outline("{ring}", 4.5),
-    "existing": _size(34) | _outline("{ring}", 8, "double"),
+    "existing": {"shape": "round-rectangle"} | _size(34) | _outline("{ring}", 8, "double"),
     "zib": {"shape": "diamond"} | _size(39),
     "fragile": _halo("{alarm}", 0.3),
     "used": _halo("#22b8cf", 0.5),

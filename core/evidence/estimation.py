@@ -120,7 +120,7 @@ def _estimate(
         return np.asarray(factors.solve(padded)[len(values) :])
 
     def draws(columns: int) -> np.ndarray:
-        return rng.normal(size=(len(values), columns, 2)) @ [1, 1j] / np.sqrt(2)
+        return np.asarray(rng.normal(size=(len(values), columns, 2)) @ [1, 1j] / np.sqrt(2))
 
     estimated = solved(values[:, None] + noise * spread[:, None] * draws(1))[:, 0]
     # The estimate is linear in the readings, so its variance sums the effect of each one's error.

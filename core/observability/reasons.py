@@ -64,7 +64,25 @@ def why(situation: Situation, bus: int) -> list[Step]:
                 for premise in later.used:
                     behind |= chains[premise]
                 heapq.heappush(heap, (behind.bit_count(), next(tie), behind, later))
-    return [step for k, step in enumerate(settled) if chains[bus] >> k & 1]
+    chain = [step for k, step in enumerate(settled) if chains[bus] >> k & 1]
+    inferences = [step for step in chain if step.rule not in ("direct", "ohm")]
+    needed = {bus, *(premise for step in inferences for premise in step.used)}
+    return _measurements(situation, {one for one in needed if situation.seen[one]}) + inferences
+
+
+def _measurements(situation: Situation, needed: set[int]) -> list[Step]:
+    """Steps that give these seen buses from few PMUs: their own, then the one that gives most."""
+    sight: dict[int, set[int]] = {}
+    for host, ends in situation.pmus:
+        if gives := needed.intersection([host, *ends]):
+            sight.setdefault(host, set()).update(gives)
+    own, left, steps = needed & sight.keys(), set(needed), []
+    while left:
+        host = max(sight, key=lambda one: (one in own and one in left, len(sight[one] & left)))
+        steps.append(Step("direct", (host,), (), (host,)))
+        steps += [Step("ohm", (host,), (host,), (end,)) for end in sorted(sight[host] & left - own)]
+        left -= sight.pop(host) - own | {host}
+    return steps
 
 
 class Blocked(NamedTuple):

@@ -15,10 +15,10 @@ class Rerun(NamedTuple):
     runs: int
     hits: int
     """Runs that reached the proven count."""
-    count: int | None
+    pmus: int | None
     """Of the best run; None if no run was valid."""
     sori: int | None
-    proven_count: int
+    proven_pmus: int
     proven_sori: int
 
 

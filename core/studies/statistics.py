@@ -16,6 +16,10 @@ from .comparison import Comparison
 from .trials import Trial
 
 FORMAT_VERSION = 1
+_RUN_COLUMNS = (
+    *("variant", "algorithm", "seed", "count", "sori", "cost"),
+    *("observable", "seconds", "evaluations", "error"),
+)
 
 
 @dataclass(frozen=True)
@@ -92,13 +96,11 @@ def frequency(grid: Grid, trials: Sequence[Trial]) -> Floats:
 
 
 def run_rows(comparison: Comparison) -> Iterator[Row]:
-    own = ("variant", "algorithm", "seed", "count", "sori", "cost", "observable", "seconds")
-    own += ("evaluations", "error")
-    yield *own, "buses", "proven_minimum", "proven_sori", "case", "rules", "format_version"
+    yield *_RUN_COLUMNS, "buses", "proven_minimum", "proven_sori", "case", "rules", "format_version"
     problem = comparison.problem
     shared = comparison.minimum, comparison.best_sori, problem.grid.name, problem.rules.describe()
     for trial in comparison.trials():
-        cells = (getattr(trial, name) for name in own)
+        cells = (getattr(trial, name) for name in _RUN_COLUMNS)
         yield *cells, "; ".join(trial.buses), *shared, FORMAT_VERSION
 
 

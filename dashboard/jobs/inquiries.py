@@ -67,7 +67,7 @@ class Option(NamedTuple):
     """A `Choice` without its arrays."""
 
     pmus: Sketch
-    count: int
+    size: int
     cost: float
     sori: int
     twice: int

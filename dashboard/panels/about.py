@@ -43,7 +43,7 @@ def contents(grid: Grid) -> list[Component]:
             html.H3("Merged, left out or assumed"),
             html.Ul([html.Li(note) for note in grid.notes]),
         ]
-    levels = np.unique(grid.kv[grid.kv > 0]) if grid.kv is not None else []
+    levels: list[float] = [] if grid.kv is None else np.unique(grid.kv[grid.kv > 0]).tolist()
     if len(levels) > 1:
         found = f"Its levels are {listing((f'{kv:g}' for kv in levels[::-1]), 12)} kV."
         parts.append(number("desk/form/kv", "Lowest voltage to keep (kV)", found, whole=False))

@@ -35,11 +35,11 @@ def layout() -> html.Section:
 
 
 def _entry(about: About, index: int, option: Option) -> html.Button:
-    head = counted(option.count, "PMU") + f", cost {figure(option.cost)}" * about.priced
+    head = counted(option.size, "PMU") + f", cost {figure(option.cost)}" * about.priced
     if about.kind == "stages":
         head = f"Stage {index + 1}: {head}"
     elif about.kind == "coverage":
-        head = f"Budget {figure(option.budget or 0)}: {counted(option.count, 'PMU')}"
+        head = f"Budget {figure(option.budget or 0)}: {counted(option.size, 'PMU')}"
     if about.kind in ("alternatives", "front"):
         detail = f"SORI {option.sori:,} · {option.twice:,} seen twice"
     else:
@@ -57,7 +57,7 @@ def _entry(about: About, index: int, option: Option) -> html.Button:
 def _curve(about: About, options: tuple[Option, ...]) -> Component:
     field, title = _CURVES[about.kind]
     spent = "Budget" if about.kind == "coverage" else "Cost" if about.priced else "PMUs"
-    xs = [o.budget if spent == "Budget" else o.cost if about.priced else o.count for o in options]
+    xs = [o.budget if spent == "Budget" else o.cost if about.priced else o.size for o in options]
     trace = line(title, BLUE) | {
         "mode": "lines+markers",
         "marker": {"size": 9},

@@ -111,7 +111,7 @@ def banded(comparison: Comparison) -> dict[str, Figure]:
 
 def spread(comparison: Comparison) -> Figure:
     """A dot for each result, as large as its share of the runs."""
-    traces = []
+    traces: list[dict[str, Any]] = []
     for label, colour, _ in _styles(comparison):
         costs = [trial.cost for trial in comparison.trials(label) if trial.valid]
         runs = {cost: costs.count(cost) for cost in set(costs)}

@@ -1,6 +1,6 @@
 """Every single outage of the placement, worst first."""
 
-from dash.development.base_component import Component
+from dash_ag_grid import AgGrid
 
 from ...core.errors import listing, sentence
 from ...core.observability import Report
@@ -11,7 +11,7 @@ from ..tables import column, table
 _MOST_ROWS = 20_000
 
 
-def sheet(problem: Problem, report: Report) -> Component:
+def sheet(problem: Problem, report: Report) -> AgGrid:
     rows = [
         {
             "id": f"{'failOnly' if outage.kind == 'pmu' else 'openOnly'}/{outage.index}",

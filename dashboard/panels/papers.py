@@ -1,6 +1,6 @@
 """What the papers print for a built-in case, beside our reruns and the proven optimum."""
 
-from dash.development.base_component import Component
+from dash_ag_grid import AgGrid
 
 from ... import cases
 from ...core.channels import fit
@@ -24,7 +24,7 @@ def _holds(row: Printed) -> str:
     return "Holds" if report.valid else verdict(report, None)
 
 
-def sheet(case: str) -> Component:
+def sheet(case: str) -> AgGrid:
     rows = []
     for index, row in enumerate(printed(case)):
         rerun = rerun_of(row)
@@ -35,9 +35,9 @@ def sheet(case: str) -> Component:
                 "rules": row.rules.describe(),
                 "printed": _figures(row.count, row.sori),
                 "holds": _holds(row),
-                "ours": rerun and f"{row.algorithm}: {_figures(rerun.count, rerun.sori)}",
+                "ours": rerun and f"{row.algorithm}: {_figures(rerun.pmus, rerun.sori)}",
                 "hits": rerun and f"{rerun.hits} / {rerun.runs}",
-                "proven": rerun and _figures(rerun.proven_count, rerun.proven_sori),
+                "proven": rerun and _figures(rerun.proven_pmus, rerun.proven_sori),
             }
         )
     columns = [

@@ -3,7 +3,7 @@
 from typing import Any
 
 from dash import Dash, Input, State
-from dash.development.base_component import Component
+from dash_ag_grid import AgGrid
 
 from ...core.problem import Problem
 from ...core.rules import Constraints
@@ -16,7 +16,7 @@ _FLAGS = {"existing": "Existing", "forbidden": "Forbidden", "injection_meters": 
 _VALUES = {"cost": "PMU cost", "min_boi": "Minimum BOI", "weight": "Weight"}
 
 
-def sheet(problem: Problem) -> Component:
+def sheet(problem: Problem) -> AgGrid:
     grid, given = problem.grid, problem.constraints
     rows: list[dict[str, Any]] = [
         {"id": str(at), "bus": bus, "name": grid.names and grid.names[at]}

@@ -132,20 +132,21 @@ def study() -> Response:
     own = {"label", "pmus", "algorithm", "settings"}
     xy = arranged(grid, desk.moved)
     filled = desk.asked == "depth" or desk.form.get(desk.asked) not in (None, "")
-    work = studies.Work(
-        **asked(desk.question),
-        question=desk.asked if filled else "placement",
-        algorithm=desk.algorithm,
-        settings=desk.settings,
-        budget=FIELDS["budget"].read(desk.form.get("budget")),
-        stage_budgets=amounts(str(desk.form.get("stages") or "")),
-        depth=FIELDS["depth"].read(desk.form.get("depth")),
-        shown=desk.pmus,
-        placements=[kept.model_dump(include=own) | asked(kept.question) for kept in desk.sets],
-        rollout=desk.rollout and asked(desk.rollout.question) | {"stages": desk.rollout.stages},
-        positions={} if xy is None else dict(zip(grid.buses, xy.tolist(), strict=True)),
+    work: dict[str, Any] = asked(desk.question) | {
+        "question": desk.asked if filled else "placement",
+        "algorithm": desk.algorithm,
+        "settings": desk.settings,
+        "budget": FIELDS["budget"].read(desk.form.get("budget")),
+        "stage_budgets": amounts(str(desk.form.get("stages") or "")),
+        "depth": FIELDS["depth"].read(desk.form.get("depth")),
+        "shown": desk.pmus,
+        "placements": [kept.model_dump(include=own) | asked(kept.question) for kept in desk.sets],
+        "rollout": desk.rollout and asked(desk.rollout.question) | {"stages": desk.rollout.stages},
+        "positions": {} if xy is None else dict(zip(grid.buses, xy.tolist(), strict=True)),
+    }
+    return attachment(
+        studies.write_study(studies.Study(grid, studies.Work(**work))), grid.name, "-study.json"
     )
-    return attachment(studies.write_study(studies.Study(grid, work)), grid.name, "-study.json")
 
 
 @api.post("/export/sites")

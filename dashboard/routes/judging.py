@@ -46,7 +46,7 @@ def judge_shown() -> Reply:
             "twice": report.seen_twice,
             "cost": report.cost,
             "verdict": words["verdict"],
-            "rules": problem.rules.describe(),
+            "rules": problem.rules.describe() + ", with sites" * bool(look.question.constraints),
         },
     }
     return reply | _through_lens(look, problem, report, words)

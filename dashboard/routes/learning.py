@@ -16,7 +16,8 @@ class _Place(Value):
 
 @api.post("/lesson")
 def lesson_page() -> Reply:
-    name, number = dict(body(_Place)).values()
+    place = body(_Place)
+    name, number = place.name, place.number
     lesson = services().lessons.get(name)
     if lesson is None or not 0 <= number < len(lesson.pages):
         raise InputError(f"This server has no lesson {name!r} with a page {number + 1}.")
@@ -27,7 +28,8 @@ def lesson_page() -> Reply:
 
 @api.post("/printed")
 def printed_placement() -> Reply:
-    case, number = dict(body(_Place)).values()
+    place = body(_Place)
+    case, number = place.name, place.number
     rows = printed(case)
     if not 0 <= number < len(rows) or not (row := rows[number]).buses:
         raise InputError("The paper gives a count for this row, but no placement that we can load.")

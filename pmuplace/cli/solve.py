@@ -13,7 +13,7 @@ from ..core.errors import InputError, figure
 from ..core.formats.cells import to_csv
 from ..core.formats.placement_tables import bus_rows, pmu_rows
 from ..core.formats.report import write_report
-from ..core.formats.study import SavedPlacement, SavedRollout, Study, Work, write_study
+from ..core.formats.study import Study, Work, write_study
 from ..core.formats.workbook_writer import write_workbook
 from ..core.inquiries import KINDS
 from ..core.observability import judge
@@ -103,7 +103,9 @@ def solve(
 
     if not kind and result.status is Status.OPTIMAL and not chosen.get("count_only"):
         claim = f"No placement of the lowest cost has a SORI above {report.sori:,}."
-    plan = PlacementSet("1", problem, report, words, kind or algorithm, {} if kind else chosen)
+    plan = PlacementSet(
+        "1", problem, report, words, f"exact, {kind}" if kind else algorithm, {} if kind else chosen
+    )
     dossier = Dossier(plan, bound, staged, claim)
     for path, write in (
         (csv, lambda: to_csv(pmu_rows([plan]))),
@@ -156,17 +158,14 @@ def _search(problem: Problem, algorithm: str, settings: Settings) -> Result:
 
 def _with_result(study: Study, dossier: Dossier, kind: str | None, value: Any) -> Study:
     plan, work = dossier.plan, study.work
-    asked = {"rules": work.rules, "constraints": work.constraints}
+    asked: dict[str, Any] = {"rules": work.rules, "constraints": work.constraints}
     pmus = sketch_of(plan.problem, plan.report.placement)
     method = {"algorithm": plan.algorithm, "settings": plan.settings}
-    found = SavedPlacement(label=len(work.placements) + 1, pmus=pmus, **method, **asked)
-    changes = {
-        "shown": pmus,
-        "placements": [*work.placements, found],
-        "question": kind or "placement",
-    }
+    found = asked | method | {"label": len(work.placements) + 1, "pmus": pmus}
+    changes: dict[str, Any] = {"shown": pmus, "placements": [*work.placements, found]}
+    changes["question"] = kind or "placement"
     changes |= {"stage_budgets" if kind == "stages" else kind: value} if kind else method
     if dossier.stages:
         sketches = [sketch_of(plan.problem, stage.report.placement) for stage in dossier.stages]
-        changes["rollout"] = SavedRollout(stages=sketches, **asked)
+        changes["rollout"] = asked | {"stages": sketches}
     return Study(study.grid, Work(**dict(work) | changes))

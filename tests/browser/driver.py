@@ -111,6 +111,19 @@ class Tab:
         for bus in buses:
             self.page.mouse.click(*self.where(bus))
 
+    def tap_line(self, a, b):
+        (x1, y1), (x2, y2) = self.where(a), self.where(b)
+        self.page.mouse.click((x1 + x2) / 2, (y1 + y2) / 2)
+
+    def ask(self, question):
+        """Press a planner's question, and wait for its whole answer."""
+        with self.page.expect_response("**/api/finding"):
+            self.press(question)
+
+    def saved(self, item):
+        self.click("Save")
+        return self.download(item)
+
     def marked(self, mark):
         labels = f"{CY}.nodes('.{mark}').map((node) => node.data('label'))"
         return sorted(self.page.evaluate(labels), key=lambda bus: (len(bus), bus))

@@ -76,7 +76,7 @@ def test_the_table_collects_sorts_shows_and_exports(tab):
     tab.page.get_by_role("gridcell", name="1, 2, 6, 7, 9").click()
     tab.wait_marked("pmu", [1, 2, 6, 7, 9])
     for label in (1, 3):
-        tab.page.locator(f"[row-id='ieee14/{label}'] input[type=checkbox]").check()
+        tab.page.locator(f"[row-id='showSet/{label}/ieee14'] input[type=checkbox]").check()
 
     name, data = tab.download("Placements CSV")
     assert name == "ieee14-placements.csv"
@@ -86,7 +86,7 @@ def test_the_table_collects_sorts_shows_and_exports(tab):
         *(("1", bus) for bus in "2679"),
         *(("3", bus) for bus in "23679"),
     ]
-    expected = {"sori": "19", "algorithm": "mbpso", "seed": "1", "verdict": "Proven minimum"}
+    expected = {"sori": "19", "algorithm": "memetic", "seed": "1", "verdict": "Proven minimum"}
     assert expected.items() <= rows[0].items()
     assert rows[0]["measured_corridors"] == "2 to 1; 2 to 3; 2 to 4; 2 to 5"
     boi = records(tab.download("BOI CSV")[1])
@@ -98,8 +98,10 @@ def test_an_edge_list_opens_solves_and_keeps_its_names_as_text(tab):
     tab.open(
         "my grid.csv", f'from_bus,to_bus\n{hub},North\n{hub},"#a, .b"\n{hub},South\nEast,West\n'
     )
+    tab.says("6 buses, 4 corridors, 2 islands, 0 ZIBs", "[role=dialog]")
+    tab.press("Done")
     tab.drawn(6)
-    tab.click("Full speed")
+    tab.press("Full speed")
     tab.run()
     tab.shows(count="2", verdict="Proven minimum")
     tab.page.mouse.move(*tab.where(hub))

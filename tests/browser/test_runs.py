@@ -7,6 +7,8 @@ from ..servers import until
 
 def endless_swarm(tab):
     tab.grid("IEEE 118", 118)
+    tab.choose("Algorithm", "MBPSO")
+    tab.says("Transfer", ".left")
     tab.type("Iterations", 100_000)
     tab.start()
     until(lambda: len(tab.curve("diversity", "diversity")) > 1)
@@ -25,7 +27,7 @@ def test_it_opens_on_a_solved_grid_with_its_curves(tab):
 
 
 def test_curves_stream_and_stop_keeps_the_best_so_far(tab, server):
-    tab.click("Slow")
+    tab.press("Slow")
     endless_swarm(tab)
     early = len(tab.curve("convergence", "fitness"))
     until(lambda: len(tab.curve("convergence", "fitness")) > early)
@@ -41,7 +43,7 @@ def test_curves_stream_and_stop_keeps_the_best_so_far(tab, server):
 def test_a_reload_picks_the_run_up_and_another_browser_is_left_alone(tab, visit):
     endless_swarm(tab)
     other = visit().solved()
-    other.click("Full speed")
+    other.press("Full speed")
     other.toggle("Zero-injection buses")
     other.run()
     other.shows(count="3", sori="16", verdict="Proven minimum")

@@ -1,0 +1,202 @@
+"""The page in headless Chromium at 1366 by 768, without a graphics card."""
+
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driver import CY, Tab, launch
+from tests.servers import ROOT, Server
+
+from .report import Row, show
+
+_FRAME = "await new Promise((next) => requestAnimationFrame(() => setTimeout(next)))"
+_CLICK = f"""async (bus) => {{
+    const node = {CY}.nodes()[bus], had = node.hasClass("pmu"), began = performance.now();
+    node.emit("tap");
+    while (node.hasClass("pmu") === had) await new Promise((next) => setTimeout(next));
+    await new Promise((next) => {CY}.one("render", next));
+    return performance.now() - began;
+}}"""
+_RESTYLE = f"""async () => {{
+    const cy = {CY}, began = performance.now();
+    await (await fetch("health")).json();
+    cy.style().update();
+    await new Promise((next) => cy.one("render", next));
+    return performance.now() - began;
+}}"""
+_PLAIN_DRAW = f"""async () => {{
+    const cy = {CY}, elements = cy.elements().jsons(), began = performance.now();
+    cy.elements().remove();
+    cy.add(elements).edges().removeClass("plain");
+    await new Promise((next) => cy.one("render", next));
+    return performance.now() - began;
+}}"""
+_WATCH_FRAMES = """() => {
+    window.gaps = [];
+    let last = performance.now();
+    const tick = () => {
+        gaps.push(performance.now() - last);
+        last = performance.now();
+        window.watching = requestAnimationFrame(tick);
+    };
+    cancelAnimationFrame(window.watching);
+    tick();
+}"""
+_BARE_APP = """
+import dash, dash_ag_grid, dash_cytoscape, dash_mantine_components as dmc, waitress
+app = dash.Dash()
+parts = [dash_cytoscape.Cytoscape(id="grid"), dash.dcc.Graph(), dash_ag_grid.AgGrid()]
+app.layout = dmc.MantineProvider(parts)
+server = waitress.create_server(app.server, host="127.0.0.1", port=0)
+print(f"http://127.0.0.1:{server.effective_port}/", flush=True)
+server.run()
+"""
+
+
+def _start(browser: Any, command: list[str], usable: str) -> float:
+    """Seconds from the command to a page that passes the test, with an empty browser cache."""
+    page = browser.new_page()
+    began = time.perf_counter()
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout
+            page.goto(
+                next(word for word in process.stdout.readline().split() if "//" in word),
+                wait_until="commit",
+            )
+            while not page.evaluate(usable) and time.perf_counter() - began < 120:
+                time.sleep(0.03)
+            return time.perf_counter() - began
+        finally:
+            page.close()
+            process.terminate()
+
+
+def _warm_start(browser: Any) -> Row:
+    solved = "document.getElementById('verdict')?.textContent === 'Proven minimum'"
+    ours = [sys.executable, "app.py", "--no-browser", "--port", "0"]
+    bare = [sys.executable, "-c", _BARE_APP]
+    seconds = statistics.median(_start(browser, ours, solved) for _ in range(5))
+    base = statistics.median(
+        _start(browser, bare, "!!document.getElementById('grid')?._cyreg") for _ in range(3)
+    )
+    return Row(
+        "Warm start to a solved page",
+        f"{seconds:.1f} s",
+        f"an empty Dash page with the same components: {base:.1f} s",
+        f"{seconds / base:.2f}",
+        "under 3 s",
+        seconds < 3,
+    )
+
+
+def _click(tab: Tab) -> Row:
+    tab.grid("IEEE 300", 300)
+    tab.toggle("Zero-injection buses")
+    tab.choose("Algorithm", "Exact")
+    tab.run()
+    times: dict[str, list[float]] = {_CLICK: [], _RESTYLE: []}
+    for bus in range(0, 300, 15):
+        for script, taken in times.items():
+            tab.page.wait_for_timeout(400)
+            taken.append(tab.page.evaluate(script, bus))
+    ours, base = map(statistics.median, times.values())
+    return Row(
+        "Click to recolour, ieee300 with ZIBs, median",
+        f"{ours:.0f} ms",
+        f"an empty request and a full restyle: {base:.0f} ms",
+        f"{ours / base:.2f}",
+        "under 100 ms",
+        ours < 100,
+    )
+
+
+def _panning(tab: Tab, seconds: float = 3) -> float:
+    """Frames drawn a second while the mouse drags the background."""
+    box, mouse = tab.page.locator("#canvas").bounding_box(), tab.page.mouse
+    mouse.move(box["x"] + 8, box["y"] + box["height"] - 30)
+    mouse.down()
+    mouse.move(box["x"] + 30, box["y"] + box["height"] - 30, steps=3)
+    tab.page.evaluate(_FRAME.replace("await ", ""))
+    tab.page.evaluate(
+        f"() => {{ window.frames_ = 0; {CY}.off('render').on('render', () => frames_++) }}"
+    )
+    began, moves = time.perf_counter(), 0
+    while time.perf_counter() - began < seconds:
+        moves += 1
+        mouse.move(box["x"] + 30 + moves % 40, box["y"] + box["height"] - 30)
+    rate = float(tab.page.evaluate("frames_")) / (time.perf_counter() - began)
+    mouse.up()
+    return rate
+
+
+def _large(tab: Tab) -> Iterator[Row]:
+    tab.field("Grid").click()
+    began = time.perf_counter()
+    tab.page.get_by_role("option", name="PEGASE 9,241").click()
+    tab.until(f"{CY}.nodes('.unobserved').length === 9241")
+    tab.page.evaluate(f"async () => {{ {_FRAME}; {_FRAME} }}")
+    drawn = time.perf_counter() - began
+    tab.page.wait_for_timeout(4000)
+
+    tab.choose("Algorithm", "Memetic")
+    tab.type("Time limit (s)", 12)
+    tab.press("Full speed")
+    tab.start()
+    tab.until(f"{CY}.nodes('.pmu').length")
+    tab.page.wait_for_timeout(3000)
+    tab.page.evaluate(_WATCH_FRAMES)
+    tab.finished()
+    stall = max(tab.page.evaluate("gaps"))
+    tab.page.wait_for_timeout(3000)
+
+    ours = _panning(tab)
+    restyle = tab.page.evaluate(_RESTYLE)
+    plain_draw = tab.page.evaluate(_PLAIN_DRAW) / 1000
+    tab.page.evaluate(f"{CY}.renderer().textureOnViewport = false")
+    base = _panning(tab)
+    yield Row(
+        "Pick pegase9241 for the first time, until it is drawn",
+        f"{drawn:.1f} s",
+        f"Cytoscape alone, styled as a small grid: {plain_draw:.1f} s",
+        f"{drawn / plain_draw:.2f}",
+        "under 5 s",
+        drawn < 5,
+    )
+    yield Row(
+        "Pan pegase9241",
+        f"{ours:.0f} frames/s",
+        f"redrawing every frame: {base:.1f}",
+        f"{ours / base:.0f}",
+        "30 frames/s",
+        ours >= 30,
+    )
+    yield Row(
+        "Longest stall while a run streams on pegase9241",
+        f"{stall:.0f} ms",
+        f"a full restyle: {restyle:.0f} ms",
+        f"{stall / restyle:.2f}",
+        "under 1 s",
+        stall < 1000,
+    )
+
+
+def measure() -> Iterator[Row]:
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        with Server() as server:
+            tab = Tab(browser, server.url).solved()
+            yield _click(tab)
+            yield from _large(tab)
+            tab.context.close()
+        yield _warm_start(browser)
+        browser.close()
+
+
+if __name__ == "__main__":
+    show(measure())

@@ -1,0 +1,77 @@
+"""The keyboard, the themes, presentation mode, and axe-core on every view."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+
+def serious_findings(tab):
+    tab.page.mouse.move(0, 0)
+    found = Axe().run(tab.page).response["violations"]
+    serious = [one for one in found if one["impact"] in ("serious", "critical")]
+    return [
+        (one["id"], node["html"][:200], node["failureSummary"][-160:])
+        for one in serious
+        for node in one["nodes"]
+    ]
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_axe_finds_nothing_serious_on_any_view(visit, scheme):
+    tab = visit(color_scheme=scheme).solved()
+    expect(tab.page.locator("html")).to_have_attribute("data-mantine-color-scheme", scheme)
+    tab.toggle("Zero-injection buses")
+    tab.type("Channel limit", 3)
+    tab.tap(4)
+    tab.page.evaluate(
+        "document.querySelectorAll('.left details').forEach((fold) => fold.open = true)"
+    )
+    tab.ask("Cost against SORI")
+    findings = serious_findings(tab)
+    tab.press("Sites")
+    expect(tab.rows("sites").first).to_be_visible()
+    findings += serious_findings(tab)
+    tab.press("Compare")
+    tab.type("Seeds", 1)
+    tab.press("Run the comparison")
+    tab.says("Finished", "#compare-status")
+    findings += serious_findings(tab)
+    tab.press("Learn")
+    tab.says("Step 1", "#step-place")
+    findings += serious_findings(tab)
+    tab.press("About this grid")
+    expect(tab.button("Done")).to_be_visible()
+    assert findings + serious_findings(tab) == []
+
+
+def test_pmus_and_outages_by_keyboard_alone(tab):
+    keys = tab.page.keyboard
+    tab.button("Fit the grid to the view").focus()
+    keys.press("Tab")
+    expect(tab.page.locator("#canvas")).to_be_focused()
+    keys.press("ArrowUp")
+    tab.says("Bus 1.", "#announce")
+    keys.press("ArrowRight")
+    tab.wait_marked("cursor", [2])
+    keys.press("Enter")
+    tab.wait_marked("pmu", [6, 7, 9])
+    keys.press("Space")
+    tab.shows(verdict="Proven minimum")
+    tab.button("Outage").press("Enter")
+    tab.button("to 3").press("Enter")
+    tab.wait_marked("unobserved", [3])
+
+
+def test_presentation_mode_and_the_theme(tab):
+    def size():
+        return tab.page.locator("#verdict").bounding_box()["height"]
+
+    usual = size()
+    tab.press("Present")
+    expect(tab.field("Contingency")).to_have_count(0)
+    assert size() > 1.4 * usual
+    tab.page.keyboard.press("Escape")
+    expect(tab.field("Contingency")).to_be_visible()
+    tab.press("Switch between light and dark")
+    tab.page.reload()
+    expect(tab.page.locator("html")).to_have_attribute("data-mantine-color-scheme", "dark")

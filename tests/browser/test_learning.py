@@ -1,0 +1,137 @@
+"""Lessons, the player, why and why not, outages, the challenge, links and pictures."""
+
+from xml.etree import ElementTree
+
+from playwright.sync_api import expect
+
+
+def test_a_lesson_from_its_first_step_to_its_goal(tab):
+    tab.press("Learn")
+    tab.says("Step 1 of 4", "#step-place")
+    tab.wait_marked("learned", [2])
+    tab.page.keyboard.press("ArrowRight")
+    tab.says("measures the current to bus 1, so Ohm's law", "#step-text")
+    expect(tab.page.locator("#step-equations math .unknown")).to_have_text("V1")
+    assert (tab.marked("used"), tab.marked("learned"), tab.corridors(".active")) == (
+        ["2"],
+        ["1"],
+        {("1", "2")},
+    )
+    tab.page.keyboard.press("ArrowLeft")
+    tab.says("Step 1 of 4", "#step-place")
+    tab.press("Play")
+    tab.says("No rule reaches 5, 6 and 7", "#step-text")
+    tab.press("Next")
+    tab.says("here 4 of the 7 buses", "#lesson-text")
+    tab.press("Next")
+    tab.says("Your turn", "#lesson-text")
+    tab.tap(5)
+    tab.says("Done: every bus observed with 2 PMUs", "#lesson-goal")
+
+    tab.press("5. Where the ZIB rules disagree")
+    tab.wait_marked("unobserved", [63, 64])
+    tab.says("KCL at ZIB 63 also has bus 64 unknown", "#inspector")
+    tab.press("Next")
+    tab.says("Buses 63 and 64 form a group", "#inspector")
+    tab.press("Plan")
+    tab.wait_marked("pmu", [2, 6, 7, 9])
+
+
+def test_a_lessons_swarm_runs_and_can_be_scrubbed_back(tab):
+    tab.press("Full speed")
+    tab.press("Learn")
+    tab.press("8. Why a swarm gets stuck")
+    tab.press("Run it")
+    slider = tab.field("Replay the run")
+    expect(slider).to_be_visible()
+    tab.until("() => document.querySelector('#diversity .js-plotly-plot').data[0].x.at(-1) === 600")
+    first = tab.curve("convergence", "best")[0] or tab.curve("convergence", "trying")[0]
+    slider.press("Home")
+    tab.says("The best placement at iteration 1", "#caption")
+    tab.shows(count=str(int(first)))
+    tab.press("Back to the placement")
+    tab.shows(count=str(int(tab.curve("convergence", "best")[-1])))
+
+
+def test_why_and_why_not_in_plan(tab):
+    tab.tap(7)
+    tab.press("Why?")
+    tab.tap(8)
+    tab.says("One more PMU would observe it at 8 or 7", "#inspector")
+    tab.wait_marked("added", [7, 8])
+    tab.toggle("Zero-injection buses")
+    tab.says("The currents at ZIB 7 sum to zero", "#inspector")
+    tab.wait_marked("used", [4, 7, 9])
+    tab.shows(count="3")
+
+
+def test_outages_by_clicking_and_from_the_ranked_table(tab):
+    tab.press("Outage")
+    tab.tap(6)
+    tab.shows(verdict="4 buses lost", count="3")
+    assert tab.marked("unobserved") == ["6", "11", "12", "13"]
+    tab.tap(6)
+    tab.shows(verdict="Proven minimum")
+    tab.tap_line(9, 14)
+    tab.wait_marked("unobserved", [14])
+    tab.press("Outages")
+    worst = tab.page.locator("#outages [row-index='0']").first
+    expect(worst).to_contain_text("PMU at 646, 11, 12 and 13")
+    tab.page.get_by_role("gridcell", name="PMU at 2").click()
+    tab.wait_marked("unobserved", [1, 2, 3])
+    tab.press("Back to the placement")
+    tab.shows(verdict="Proven minimum", count="4")
+
+
+def test_the_challenge_with_hints_and_a_score(tab):
+    tab.press("Learn")
+    tab.press("Challenge")
+    tab.shows(verdict="No PMUs yet")
+    tab.tap(4, 2, 6, 7, 9)
+    tab.says("Score 80%", "#score")
+    tab.press("Hint")
+    tab.says("Try without the one at bus 4", "#hint")
+    tab.tap(4, 9)
+    tab.shows(count="3")
+    tab.press("Hint")
+    tab.says("Try bus 9, which would see buses 10 and 14", "#hint")
+    tab.tap(9)
+    tab.says("Score 100%: 4 is the proven minimum, reached with 2 hints", "#score")
+
+
+def test_a_link_hands_out_the_exact_state(tab, visit):
+    tab.grid("IEEE 30-bus", 30)
+    tab.toggle("Zero-injection buses")
+    tab.choose("ZIB rule", "Forcing")
+    tab.type("Channel limit", 3)
+    tab.tap(6, 12)
+    tab.shows(count="2")
+    tab.choose("Corridor 1 of the PMU", "to 4")
+    tab.until("() => document.querySelector('#inspector input').value === 'to 4'")
+    tab.press("Link")
+    tab.says("#v=1&case=ieee30")
+    student = visit(tab.page.locator("#message").inner_text().split()[-1])
+    student.shows(count="2", sori=tab.page.locator("#figure-sori").inner_text())
+    assert student.corridors(".measured") == tab.corridors(".measured")
+    expect(student.field("ZIB rule")).to_have_value("Forcing")
+    expect(student.field("Channel limit")).to_have_value("3")
+
+
+def test_a_link_of_format_1_keeps_opening(visit, server):
+    tab = visit(
+        f"{server.url}#v=1&case=ieee14&view=learn&mode=steps&zib=grouped&pmus=2,6,9&step=14"
+    )
+    tab.says("bus 8 is the only unknown there", "#step-text")
+    tab.page.goto(f"{server.url}#v=1&lesson=losing&page=1")
+    tab.shows(verdict="4 buses lost")
+    tab.page.goto(f"{server.url}#v=1&case=../secrets")
+    tab.says("which is not built in")
+
+
+def test_pictures_carry_the_grid_and_its_legend(tab):
+    name, svg = tab.saved("Picture (SVG)")
+    texts = [text.text for text in ElementTree.fromstring(svg).iterfind(".//{*}text")]
+    assert name == "ieee14.svg"
+    assert {"ieee14: Proven minimum", "14", "BOI 3", "PMU", "Measured"} <= set(texts)
+    name, png = tab.saved("Picture (PNG)")
+    assert (name, png[1:4], int.from_bytes(png[16:20])) == ("ieee14.png", b"PNG", 2400)
