@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
@@ -22,6 +23,8 @@ from .sheets import read_sheets
 Cells = list[str]
 _TOP = 60
 """A header lies within this many rows."""
+_LONGEST_CELL = 2**22
+"""Room for a list of ZIBs in one cell."""
 _END = "\0"
 _REMARK = re.compile(r"[#%]( |$)|```")
 _UNIT = re.compile(r"-*|\[.*\]|\(.*\)")
@@ -137,11 +140,13 @@ def tables_of(file: File, *, peek: bool = False) -> list[Table]:
     if advice := why_foreign(file):
         raise InputError(advice)
     if format_of(file) not in ("workbook", "pandapower_xlsx"):
-        text = file.opening if peek else file.text
-        delimiter = _delimiter(text[: 2**17])
-        return [
-            Table(file, list(islice(_rows(text, delimiter), _TOP if peek else None)), delimiter)
-        ]
+        delimiter = _delimiter(file.opening)
+        if not peek:
+            return [Table(file, list(_rows(file.text, delimiter)), delimiter)]
+        table = Table(file, [], delimiter)
+        with suppress(InputError):  # The opening may end within a quoted cell.
+            table.rows.extend(islice(_rows(file.opening, delimiter), _TOP))
+        return [table]
     tables = []
     for title, sheet in read_sheets(file, first=_TOP if peek else None).items():
         rows = [(line, [_cell_text(value) for value in row]) for line, row in sheet]
@@ -187,6 +192,7 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, Cells]]:
         lines = ("" if _REMARK.match(line) else line.replace("\t", " ").strip() for line in lines)
     else:
         limits.check_count(text.count(delimiter), limits.MAX_CELLS, "cells")
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
     trim = str.strip if text.isascii() else _trim
     with Place() as place:

@@ -93,7 +93,7 @@ def amount(cell: str, what: str, decimal_mark: str | None = None) -> float:
                 "Write it with no separator, or with a fourth decimal."
             )
         text = text if either[1] == decimal_mark else text.replace(either[1], "")
-    elif (grouped := _GROUPED.fullmatch(text)) and not text.lstrip("+-").startswith("0"):
+    elif (grouped := _GROUPED.fullmatch(text[:40])) and not text.lstrip("+-").startswith("0"):
         text = text.replace(grouped[2], "")
     try:
         return number(text.replace(",", "."), what)

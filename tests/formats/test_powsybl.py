@@ -24,11 +24,13 @@ def test_ucte():
 def test_cgmes_keeps_the_solved_state():
     import pypowsybl
 
-    network = pypowsybl.network.create_ieee14()
-    pypowsybl.loadflow.run_ac(network)
+    exported = pypowsybl.network.create_ieee14().save_to_binary_buffer("CGMES")
+    network = pypowsybl.network.load_from_binary_buffer(exported)
+    plain = pypowsybl.loadflow.Parameters(distributed_slack=False, use_reactive_limits=False)
+    pypowsybl.loadflow.run_ac(network, plain)
     grid = read("ieee.zip", network.save_to_binary_buffer("CGMES").getvalue())
     assert (grid.size, len(grid.edges), len(grid.zibs)) == (14, 20, 1)
-    assert np.allclose(solve(grid.electrical), stored_voltages(grid.electrical), atol=1e-3)
+    assert np.allclose(solve(grid.electrical), stored_voltages(grid.electrical), atol=1e-4)
 
 
 def test_an_absent_extra_gives_its_install_command(monkeypatch):

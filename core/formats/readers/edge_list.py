@@ -1,6 +1,7 @@
 """An edge list: a row a branch, with or without a header."""
 
 from collections.abc import Iterator, Sequence
+from itertools import dropwhile
 
 from ...errors import InputError, listing
 from ..builder import Builder
@@ -77,8 +78,8 @@ def body(table: Table) -> list[tuple[int, Cells]]:
     start = next((i for i, (_, c) in enumerate(rows) if len(c) - c.count("") > 1), len(rows))
     rows = rows[start:]
     if table.delimiter == " ":  # A title has spaces too.
-        while len(rows) > 2 and len(rows[0][1]) != len(rows[-1][1]) and rows[0][1][0].isalpha():
-            del rows[0]
+        width = len(rows[-1][1]) if rows else 0
+        rows = list(dropwhile(lambda row: len(row[1]) != width and row[1][0].isalpha(), rows))
     margin = min((next(i for i, cell in enumerate(c) if cell) for _, c in rows), default=0)
     return [(line, cells[margin:]) for line, cells in rows] if margin else rows
 

@@ -119,7 +119,7 @@ class Expression:
         step = middle[0] if middle else 1
         steps = range(start, stop + (1 if step > 0 else -1), step) if step else range(0)
         self._spend(len(steps))
-        return np.arange(steps.start, steps.stop, steps.step, float)[None]
+        return np.arange(steps.start, steps.stop, steps.step, dtype=float).reshape(1, -1)
 
     def _signed(self, operand: Callable[[], Floats]) -> Floats:
         sign = 1.0
@@ -180,7 +180,7 @@ class Expression:
         rows, columns = self._selection(value.shape)
         if rows.max(initial=-1) >= len(value) or columns.max(initial=-1) >= value.shape[1]:
             raise InputError(f"An index lies outside {word}.")
-        return value[np.ix_(rows, columns)]
+        return np.asarray(value[np.ix_(rows, columns)])
 
     def _selection(self, shape: tuple[int, ...]) -> Selection:
         self._enter("(")

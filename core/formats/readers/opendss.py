@@ -154,7 +154,7 @@ class _Reader:
             self.feeds[first].append((far, element.line_kv(ends[far])))
             self.feeds[far].append((first, element.line_kv(ends[first])))
         if len(others) == 1:
-            self.builder.branch(first, *others, closed=all(map(element.is_closed, ends.values())))
+            self.builder.branch(first, others[0], closed=all(map(element.is_closed, ends.values())))
         elif others:
             star = self.builder.star(list(ends), element.name)
             self.feeds[first].append((star, nan))

@@ -29,7 +29,8 @@ def read_live(net: Any) -> Builder:
         raise InputError(f"A {type(net).__name__} with no bus table is not a pandapower net.")
     frames = {}
     for name in TABLES:
-        if hasattr(table := net.get(name), "columns"):
+        table: Any = net.get(name)
+        if hasattr(table, "columns"):
             cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
             frames[name] = Frame(name, list(table.columns), table.index.tolist(), cells)
     return build(frames, {name: net.get(name) for name in ("sn_mva", "f_hz")})
