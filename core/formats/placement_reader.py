@@ -112,8 +112,8 @@ def _pmu(row: dict[str, str], finder: BusFinder) -> tuple[str, tuple[str, ...] |
 
 def _whole(table: Table, row: Mapping[str, str], column: str) -> int | None:
     cell = row.get(column, "")
-    if cell.isascii() and cell.isdecimal() and len(cell) < 20:
-        return int(cell)
+    if re.fullmatch(r"[0-9]{1,19}|[1-9][0-9]{0,2}([.,](?!000$)[0-9]{3}){1,5}", cell):
+        return int(re.sub(r"[.,]", "", cell))
     value = table.amount(cell, f"The {column}")
     if value is not None and (value < 0 or value % 1):
         raise InputError(f"The {column} should be a whole number, not {quoted(cell)}.")

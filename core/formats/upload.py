@@ -24,6 +24,8 @@ _READERS: dict[Format, str] = {
     "ucte": "ucte",
 }
 """Modules of `readers` with a function `read(file) -> Builder`, imported when needed."""
+_MARKS: dict[Format, str] = {"cgmes": "RDF", "json": "bus"}
+"""Among several files, XML or JSON without this word is about something else."""
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 
 
@@ -88,6 +90,8 @@ def _program_file(
     formats: dict[File, Format], on_disk: bool
 ) -> tuple[Builder | None, File | None, list[File]]:
     """The grid in a format other than a table, its main file, and all the files that it took."""
+    if len(formats) > 1:
+        formats = {f: found for f, found in formats.items() if _MARKS.get(found, "") in f.opening}
     scripts = [file for file, found in formats.items() if found == "opendss"]
     models = [file for file, found in formats.items() if found == "cgmes"]
     single = [file for file, found in formats.items() if found in _READERS]

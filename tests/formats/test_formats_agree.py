@@ -40,6 +40,7 @@ def test_the_content_gives_the_format(name, encoding):
 @pytest.mark.parametrize("name", TEXTS)
 def test_a_zip_with_a_bus_table_and_clutter(name):
     members = {"README.txt": "Read me", "map.png": b"\x89PNG\0", "__MACOSX/._a.m": b"\0"}
+    members |= {"about.xml": "<?xml version='1.0'?><about/>", "meta.json": '{"year": 2026}'}
     grid = read("study.zip", zipped({f"in/{name}": TEXTS[name], "b.csv": fixtures.BUSES} | members))
     assert (grid.name, grid.corridors, grid.substations[0]) == ("study", CORRIDORS, "Harbour")
     assert noted(grid, "map.png")

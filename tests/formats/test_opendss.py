@@ -73,3 +73,14 @@ def test_of_two_circuits_the_master_is_taken_or_none():
     assert noted(read("master.dss", DSS, "other.dss", DSS), "and not other.dss")
     with pytest.raises(InputError, match="each define a circuit"):
         read("one.dss", DSS, "other.dss", DSS)
+
+
+def test_the_master_is_the_top_of_the_model_and_not_a_study_of_it():
+    source, rest = DSS.split("New Line.a")
+    scripts = {
+        "stray.dss": "New Line.z bus1=10 bus2=50",
+        "source.dss": source,
+        "feeder.dss": f"Redirect source.dss\nNew Line.a{rest}",
+        "run.dss": "Compile feeder.dss\nOpen Line.b",
+    }
+    assert read("model.zip", zipped(scripts)).corridors == CORRIDORS

@@ -85,6 +85,7 @@ def test_other_shapes(text):
     [
         (" \n", r"^Cannot read a\.csv\. The file is empty\.$"),
         ("from,to\n1,2\n3,\n", "Line 3: a branch needs a bus at each end"),
+        (",2\n2,3\n3,4\n", "Line 1: a branch needs a bus at each end"),
         ("from,to\n1,NaN\n", "Line 2: the bus is missing"),
         ('from,to\n1,"2\n3,4\n', "Line 2: a double quote"),
         ("from,to\n1,5,2,5\n", "Line 2: there are 4 cells under a header of 2"),
@@ -116,6 +117,11 @@ def test_the_other_numbers_settle_an_ambiguous_one():
         read("a.csv", EDGES, "b.csv", "bus;kv\n10;1,234\n")
     assert read("a.csv", EDGES, "b.csv", "bus;kv\n10;1,234\n20;0,4\n").kv[0] == 1.234
     assert read("a.csv", EDGES, "b.csv", "bus;kv\n10;1.234\n20;0,4\n").kv[0] == 1234
+
+
+def test_ids_that_may_be_slips_are_reported():
+    assert noted(read("a.csv", EDGES + "50,1.200,1\n"), "otherwise numbered: 1.200")
+    assert noted(read("a.csv", "from,to\nNorth,South\nnorth,East\n"), "North / north")
 
 
 def test_an_assumed_code_page_is_reported():

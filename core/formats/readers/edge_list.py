@@ -73,15 +73,19 @@ def _bare(table: Table, place: Place, builder: Builder) -> Iterator[tuple[str, s
 
 
 def body(table: Table) -> list[tuple[int, Cells]]:
-    """The rows from the first with two cells, without remarks or empty columns on the left."""
+    """The rows without titles, remarks or empty columns on the left."""
     rows = [(line, cells) for line, cells in table.rows if not is_remark(cells)]
-    start = next((i for i, (_, c) in enumerate(rows) if len(c) - c.count("") > 1), len(rows))
-    rows = rows[start:]
+    rows = list(dropwhile(lambda row: _is_title(row[1]), rows))
     if table.delimiter == " ":  # A title has spaces too.
         width = len(rows[-1][1]) if rows else 0
         rows = list(dropwhile(lambda row: len(row[1]) != width and row[1][0].isalpha(), rows))
     margin = min((next(i for i, cell in enumerate(c) if cell) for _, c in rows), default=0)
     return [(line, cells[margin:]) for line, cells in rows] if margin else rows
+
+
+def _is_title(cells: Cells) -> bool:
+    """A lone number beside empty cells is a branch that lacks an end."""
+    return len(cells) - cells.count("") == 1 and not (len(cells) > 1 and "".join(cells).isdecimal())
 
 
 def _is_whole(cell: str) -> bool:
@@ -95,6 +99,9 @@ def _is_heading(first: Cells, others: list[Cells]) -> bool:
 
 
 def _report_lookalikes(builder: Builder) -> None:
+    odd = [bus for bus in builder.buses if not bus.isdecimal()]
+    for bus in odd if 4 * len(odd) < len(builder.buses) else ():
+        builder.report("id", "Kept as text {} among buses that are otherwise numbered", bus)
     seen: dict[str, str] = {}
     for bus in builder.buses:
         other = seen.setdefault(bus.casefold().replace(" ", "").lstrip("0"), bus)

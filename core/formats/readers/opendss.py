@@ -13,7 +13,8 @@ from .opendss_circuit import SERIES, SOURCES, WOUND, Circuit, Element, is_yes
 from .opendss_script import Folder, redirect_of, words_of
 
 _CIRCUIT = re.compile(r"""^[ \t]*new[ \t]+(object[ \t]*=[ \t]*)?["']?circuit\.""", re.I | re.M)
-_REDIRECT = re.compile(r"^[ \t]*(?:red|compile).*", re.I | re.M)
+_REDIRECT = re.compile(r"^[ \t]*red.*", re.I | re.M)
+"""Not Compile: a script that compiles the master is a study of the model, not part of it."""
 
 
 def read(
@@ -44,31 +45,24 @@ def read(
 
 
 def _master(scripts: Sequence[File], folder: Folder) -> tuple[File, list[File]]:
-    """The script that defines the circuit. One that only runs it may change it for a study."""
-    masters, called = [], set()
+    """The topmost script that leads to a circuit, and any others that do."""
+    if len(scripts) == 1:
+        return scripts[0], []
+    callers: defaultdict[File | None, list[File]] = defaultdict(list)
+    reaching: list[File] = []
     for script in scripts:
         with blame(script.label):
-            text = script.text
-        masters += [script] * bool(_CIRCUIT.search(text))
-        if len(scripts) > 1:
-            targets = (redirect_of(words_of(line)) for line in _REDIRECT.findall(text))
-            called |= {folder.find(script, target) for target in targets if target}
-    tops = [script for script in scripts if script not in called]
-    if (
-        len(masters) <= 1
-        and len(tops) == 1
-        and "master" not in "".join(m.path.name.lower() for m in masters)
-    ):
-        return tops[0], []
-    likely = (
-        [m for m in masters if "master" in m.path.name.lower()] if len(masters) > 1 else masters
-    )
-    if len(likely) != 1 and masters:
-        raise InputError(
-            f"{listing(m.name for m in masters)} each define a circuit. Keep one of them."
-        )
-    master = likely[0] if likely else scripts[0]
-    return master, [m for m in masters if m is not master]
+            reaching += [script] * bool(_CIRCUIT.search(script.text))
+        for line in _REDIRECT.findall(script.text):
+            if target := redirect_of(words_of(line)):
+                callers[folder.find(script, target)].append(script)
+    for script in reaching:
+        reaching += [caller for caller in callers[script] if caller not in reaching]
+    tops = [script for script in reaching if not callers[script]] or reaching[:1] or [scripts[0]]
+    likely = [top for top in tops if "master" in top.path.name.lower()] or tops
+    if len(likely) > 1:
+        raise InputError(f"{listing(top.name for top in tops)} each define a circuit. Keep one.")
+    return likely[0], [top for top in tops if top is not likely[0]]
 
 
 class _Reader:
