@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint bench results
+.PHONY: run test test-slow lint bench results pictures
 
 run: .venv/run.stamp
 	$(BIN)/python app.py $(ARGS)
@@ -23,6 +23,9 @@ bench: .venv/dev.stamp
 
 results: .venv/run.stamp
 	$(BIN)/python -m benchmarks.papers
+
+pictures: .venv/dev.stamp
+	$(BIN)/python -m docs.pictures
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \

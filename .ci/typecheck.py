@@ -21,11 +21,13 @@ def main() -> int:
         shutil.copytree(ROOT / "pmuplace", package, ignore=caches)
         for folder in ("core", "dashboard", "assets", "cases"):
             shutil.copytree(ROOT / folder, package / folder, ignore=caches)
-        scripts = [shutil.copy(path, scratch) for path in ROOT.glob("app.py")]
+        scripts = [
+            shutil.copy(path, scratch) for path in (ROOT / "app.py", ROOT / "docs/pictures.py")
+        ]
         shutil.copytree(ROOT / "benchmarks", Path(scratch, "benchmarks"), ignore=caches)
         (package / "core" / "planted.py").write_text(PLANTED)
-        command = [sys.executable, "-m", "mypy", "--no-error-summary", "pmuplace", *scripts]
-        command += ["benchmarks"] * any(ROOT.glob("benchmarks/*.py"))
+        command = [sys.executable, "-m", "mypy", "--no-error-summary", "pmuplace", "benchmarks"]
+        command += scripts
         command += ["--config-file", str(ROOT / "pyproject.toml")]
         command += ["--cache-dir", str(ROOT / ".mypy_cache")]
         done = subprocess.run(command, cwd=scratch, capture_output=True, text=True, check=False)

@@ -39,9 +39,9 @@ function sceneOf(grid) {
   return scenes.get(grid);
 }
 
-function fit(buses = framed) {
+function fit() {
   const { cy, nodes } = drawn;
-  const chosen = buses.map((at) => nodes[at]).filter(Boolean);
+  const chosen = framed.map((at) => nodes[at]).filter(Boolean);
   const points = (chosen.length ? chosen : nodes.filter(Boolean)).map((node) => node.position());
   if (!cy?.width() || !points.length) return;
   const span = (axis) => points.reduce(([low, high], point) => [Math.min(low, point[axis] - 40), Math.max(high, point[axis] + 40)], [Infinity, -Infinity]);
@@ -51,10 +51,11 @@ function fit(buses = framed) {
   userMoved = false;
 }
 
-/** Fit these buses to the view from now on; with none, the whole grid. */
+/** Fit these buses to the view, and fade the others; with none, show the whole grid. */
 export function frame(buses) {
   framed = buses;
   fit();
+  commit();
 }
 
 /** Bring a bus to the middle, close enough to read. */
@@ -90,15 +91,16 @@ function badgeImage(classes) {
 
 /** Classes for every bus and every corridor, as two functions of its number. */
 function classes({ picture, cursor }) {
-  const { ids } = drawn.scene;
+  const { ids, edges } = drawn.scene;
   const longest = (drawn.scene.longest ??= ids.reduce((most, id) => Math.max(most, id.length), 0));
   const buses = marksByElement(picture?.buses);
   const corridors = marksByElement(picture?.corridors);
   const label = (at) => (longest > 5 ? "outer-label" : ids[at].length > 3 ? "small-label" : "");
   const plain = drawn.large ? "plain" : "";
+  const aside = (...ends) => (framed.length && !ends.every((at) => framed.includes(at)) ? " aside" : "");
   return [
-    (at) => `${label(at)}${buses[at] ?? ""}${at === cursor ? " cursor" : ""}`,
-    (at) => `${plain}${corridors[at] ?? ""}`,
+    (at) => `${label(at)}${buses[at] ?? ""}${at === cursor ? " cursor" : ""}${aside(at)}`,
+    (at) => `${plain}${corridors[at] ?? ""}${aside(...edges[at])}`,
   ];
 }
 
@@ -149,7 +151,7 @@ function position(scene, bus) {
 
 /** Show a grid with a picture on it, and a cursor on one bus. The newest request wins. */
 export function show(grid, picture, bus) {
-  const request = { grid, picture, bus, around: desk(grid).around };
+  const request = { grid, picture, bus, framed, around: desk(grid).around };
   if (wanted && Object.keys(request).every((key) => wanted[key] === request[key])) return;
   wanted = request;
   if (!drawing) draw();
@@ -198,7 +200,7 @@ const neighbourhood = (grid, scene) => desk(grid).around ?? { centre: scene.ids[
 const depthSlider = slider("depth-slider", "Depth of the neighbourhood", (depth) => ["moveAround", { depth }]);
 
 Object.assign(actions, {
-  fit: () => fit([]),
+  fit: () => frame([]),
   moveAround: (change) => (desk(drawn.grid).around = { ...neighbourhood(drawn.grid, drawn.scene), ...change }),
   centre: (bus = wanted.bus) => actions.moveAround({ centre: bus }),
 });

@@ -67,6 +67,7 @@ def looks() -> dict[str, Any]:
         ("node.outer-label", outside),
         ("node.badged", badged | {"background-image-containment": "over"}),
         ("edge.plain", {"curve-style": "haystack", "haystack-radius": 0}),
+        (".aside", {"opacity": 0.18}),
         ("node.cursor", marks.CURSOR),
     ]
     every = (*marks.BUS_MARKS, *marks.BADGES, *marks.CORRIDOR_MARKS)

@@ -2,6 +2,8 @@
 
 import signal
 import socket
+import subprocess
+import sys
 import time
 
 import psutil
@@ -17,7 +19,7 @@ from pmuplace.dashboard.jobs.ledger import GoneError, Ledger
 from pmuplace.dashboard.limits import Limits
 from pmuplace.dashboard.services import Services
 
-from .servers import BYTES, JSON, Server, Visitor, until
+from .servers import BYTES, JSON, ROOT, Server, Visitor, until
 
 ENDLESS = {"grid": "ieee300", "algorithm": "mbpso", "iterations": 100_000}
 EDGES = b"from_bus,to_bus\n1,2\n2,3\n"
@@ -201,6 +203,7 @@ def test_abandoned_runs_stop_and_old_data_goes():
         grids.get("a", "x")
 
 
-def test_a_port_in_use_gets_a_plain_message(server, cli):
-    done = cli(f"serve --no-browser --port {server.port}")
-    assert (done.status, "Choose another with --port" in done.err) == (2, True)
+def test_a_port_in_use_gets_a_plain_message(server):
+    command = [sys.executable, "app.py", "--no-browser", "--port", str(server.port)]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, "Choose another with --port" in done.stderr) == (2, True)

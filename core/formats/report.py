@@ -59,7 +59,7 @@ def write_report(dossier: Dossier, xy: Floats | None) -> bytes:
         '<meta name="viewport" content="width=device-width">',
         f'<meta name="pmuplace-format-version" content="{FORMAT_VERSION}">',
         f"<title>{title}</title><style>{_STYLE}</style></head><body><main><h1>{title}</h1>",
-        f"<p>Made with pmuplace on {date.today()}. A phasor measurement unit (PMU) sees its own bus "
+        f"<p>Made with pmuplace on {date.today()}. A phasor measurement unit (PMU) sees its bus "
         "and the far end of each line that it measures. BOI counts the PMUs that see a bus, and "
         "SORI is its sum over the grid.</p>",
         '<div class="figures">',

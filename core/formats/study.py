@@ -92,6 +92,7 @@ def is_study(data: bytes) -> bool:
 
 def write_study(study: Study) -> bytes:
     """A line for each top-level key, so that two studies can be compared with diff."""
+    _checked(study)  # Never write a file that would not open.
     parts = {"format": FORMAT, "format_version": FORMAT_VERSION} | study.work.model_dump()
     parts["grid"] = to_data(study.grid)
     lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in parts.items())

@@ -28,6 +28,7 @@ class Job:
     """How many times events have come."""
     started: float | None = None
     """When its first event came."""
+    created: float = field(default_factory=time.monotonic)
     touched: float = field(default_factory=time.monotonic)
     """When its owner last asked about it."""
     ended: threading.Event = field(default_factory=threading.Event)

@@ -130,7 +130,7 @@ class Pool:
         self._waiting = [job for job in self._waiting if not job.ended.is_set()]
         held = Counter(job.owner for job in self._running)
         self._last_turn = {
-            job.owner: self._last_turn.get(job.owner, job.touched)
+            job.owner: self._last_turn.get(job.owner, job.created)
             for job in self._running + self._waiting[::-1]
         }
         turn = {}
@@ -149,7 +149,6 @@ class Pool:
             job = order[0]
             self._waiting.remove(job)
             self._running.append(job)
-            self._last_turn[job.owner] = time.monotonic()
             return job
 
     def _serve(self) -> None:
@@ -160,9 +159,15 @@ class Pool:
             if job:
                 if not usable:
                     process = self._replace(process)
+                began = time.monotonic()
                 usable = self._attempt(process, job)
+                times = began - job.created, time.monotonic() - began
+                log.info(
+                    "Job %s %s: waited %.1f s, ran %.1f s", job.task.__name__, job.state, *times
+                )
                 with self._changed:
                     self._running.remove(job)
+                    self._last_turn[job.owner] = time.monotonic()
             if not usable and not self._closed:
                 process = self._replace(process)
         process.kill()

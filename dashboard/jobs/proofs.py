@@ -17,14 +17,20 @@ class Proof(NamedTuple):
     infeasible: bool = False
     notes: tuple[str, ...] = ()
     pending: bool = False
+    tried: bool = False
+    """The prover has had its time, whatever it reached."""
     sori: int = 0
     """The highest at the lowest cost, once a run has proven it."""
 
+    @property
+    def settled(self) -> bool:
+        return self.tried or self.infeasible or bool(self.bound and self.bound.reached)
+
     @classmethod
-    def of(cls, point: tasks.Point, pending: bool = False, with_sori: bool = False) -> "Proof":
+    def of(cls, point: tasks.Point, with_sori: bool = False) -> "Proof":
         infeasible = point.status is Status.INFEASIBLE
         sori = point.sori if with_sori and point.status is Status.OPTIMAL else 0
-        return cls(point.bound, infeasible, point.notes if infeasible else (), pending, sori)
+        return cls(point.bound, infeasible, point.notes if infeasible else (), sori=sori)
 
 
 class Proofs:
@@ -41,9 +47,8 @@ class Proofs:
         """Take a bound that a run has proven, if it is better than the one known."""
         with self._lock:
             known = self._known.pop(key, proof)
-            self._known[key] = max(
-                known, proof, key=lambda p: (p.infeasible, p.bound or (-1,), p.sori)
-            )
+            best = max(known, proof, key=lambda p: (p.infeasible, p.bound or (-1,), p.sori))
+            self._known[key] = best._replace(tried=known.tried or proof.tried)
             if len(self._known) > _MOST:
                 del self._known[next(iter(self._known))]
 
@@ -53,10 +58,10 @@ class Proofs:
     def get(self, owner: str, key: str, problem: Problem) -> Proof:
         with self._lock:
             for done in [k for k, job in self._jobs.items() if job.ended.is_set()]:
-                events = self._jobs.pop(done).events
-                self.offer(done, Proof.of(events[-1]) if events else Proof())
-            if key in self._known:
-                return self._known[key]._replace(pending=key in self._jobs)
+                if (job := self._jobs.pop(done)).state == "done":
+                    self.offer(done, Proof.of(job.events[-1])._replace(tried=True))
+            if self.known(key).settled:
+                return self.known(key)
             if key not in self._jobs:
                 # One question at a time each: the person has moved on from the last.
                 for old in [k for k, job in self._jobs.items() if job.owner == owner]:
@@ -64,5 +69,6 @@ class Proofs:
                 self._jobs[key] = self.pool.submit(
                     Job(owner, tasks.prove, (problem, self._seconds))
                 )
-            events = self._jobs[key].events
-            return Proof.of(events[-1], pending=True) if events else Proof(pending=True)
+            if events := self._jobs[key].events:
+                self.offer(key, Proof.of(events[-1]))
+            return self.known(key)._replace(pending=True)

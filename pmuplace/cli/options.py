@@ -9,6 +9,8 @@ from typer import Option
 
 from .. import api
 from ..core.bus_lists import bus_list
+from ..core.channels import fit
+from ..core.errors import InputError
 from ..core.formats.study import Study
 from ..core.grid import Grid
 from ..core.observability import Report
@@ -49,13 +51,19 @@ def settings_options(
 
 
 def report_options(
+    study: Study,
     problem: Problem,
     pmus: Annotated[
-        str,
+        str | None,
         Option(help="The PMUs' buses, as 2,6,9. Under a channel limit, 2:1+3 fixes the corridors."),
-    ],
+    ] = None,
 ) -> Report:
-    given = [_pmu(problem.grid, item) for item in bus_list(problem.grid, pmus)]
+    """A study brings its own placement."""
+    if pmus is None and not study.work.shown:
+        raise InputError("Name the PMUs' buses with --pmus, as in --pmus 2,6,9.")
+    given: api.Pmus = fit(problem, study.work.shown)
+    if pmus is not None:
+        given = [_pmu(problem.grid, item) for item in bus_list(problem.grid, pmus)]
     return api.check(problem.grid, given, problem.rules, problem.constraints)
 
 

@@ -88,8 +88,10 @@ def solve(
             }
             | {"lower_bound": bound and bound.cost, "verdict": words}
         )
+    elif result.status is Status.INFEASIBLE:
+        print(f"{words}.", *result.notes, sep="\n")
     else:
-        status = f"{result.status} ({algorithm}, {result.seconds:.2f} s). {claim}"
+        status = f"{result.status} ({algorithm}, {result.seconds:.2f} s){claim and '. '}{claim}"
         print_report(
             problem,
             report,
