@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -68,13 +69,17 @@ def wire(problem: Problem, placement: Placement) -> Wiring:
     """Resolve a placement against its grid, and refuse PMUs that the rules do not allow."""
     grid, pmus = problem.grid, placement.pmus
     host = grid.locate(placement.buses)
-    sizes = np.array([len(pmu.measures) for pmu in pmus], np.int32)
-    ends = grid.locate(end for pmu in pmus for end in pmu.measures)
+    measures = [pmu.measures for pmu in pmus]
+    sizes = np.fromiter(map(len, measures), np.int32, len(pmus))
+    ends = grid.locate(chain.from_iterable(measures))
     start = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
     wiring = Wiring(host, start, grid.arcs(np.repeat(host, sizes), ends))
     if grid.star[host].any():
         raise star_point_error(grid, grid.star & (wiring.hosted(grid) > 0))
-    _check_channels(problem, host.tolist(), start.tolist(), wiring.arcs.tolist())
+    # Where PMUs stand alone at their buses and all arcs rise, nothing can be there twice.
+    distinct = (np.diff(host) > 0).all() and (np.diff(wiring.arcs) > 0).all()
+    if not (distinct and (sizes == problem.capacity[host]).all()):
+        _check_channels(problem, host.tolist(), start.tolist(), wiring.arcs.tolist())
     return wiring
 
 

@@ -4,7 +4,9 @@ import random
 from collections import Counter
 from itertools import combinations, product
 
+import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from pmuplace.cases import load
 from pmuplace.core.errors import InputError
@@ -14,7 +16,9 @@ from pmuplace.core.problem import Problem
 from pmuplace.core.result import Status
 from pmuplace.core.rules import Constraints, Rules
 from pmuplace.core.sites import sites_of
-from pmuplace.core.solvers.exact import blocks, columns, model
+from pmuplace.core.solvers.exact import blocks, columns, model, regions, tables
+from pmuplace.core.solvers.exact.highs import Clock, relax
+from pmuplace.core.solvers.exact.program import Program
 from pmuplace.core.solvers.exact.wiring import choose_corridors
 from pmuplace.core.solvers.runner import solve
 
@@ -104,11 +108,12 @@ def test_agrees_with_brute_force_under_constraints(batch, either_form):
 
 
 @pytest.mark.parametrize("batch", SEEDS)
-def test_reductions_pooling_and_windows_keep_cost_and_sori(batch, monkeypatch):
+def test_every_shortcut_keeps_cost_and_sori(batch, monkeypatch):
     for seed in range(10 * batch, 10 * batch + 10):
         problem = constrained(seed, 10, 24)
         with monkeypatch.context() as patch:
             patch.setattr(model, "reduce", lambda cover, sori: None)
+            patch.setattr(tables, "MOST_COLUMNS", 0)
             expected = outcome(problem)
         assert outcome(problem) == expected, seed
         with monkeypatch.context() as patch:
@@ -116,7 +121,40 @@ def test_reductions_pooling_and_windows_keep_cost_and_sori(batch, monkeypatch):
             patch.setattr(blocks, "SWAP_WIDTH", 2)
             patch.setattr(blocks, "POLISH_WIDTH", 3)
             patch.setattr(blocks, "POLISHED", 4)
+            patch.setattr(blocks, "HUGE", 3)
+            patch.setattr(regions, "SIZES", (3, 8))
+            patch.setattr(tables, "MOST_COLUMNS", 0)
             assert outcome(problem) == expected, seed
+
+
+def random_program(seed):
+    rng = np.random.default_rng(seed)
+    rows, size = rng.integers(1, 12, 2)
+    matrix = rng.choice([0, 0, 0, 0, 1, 1, -1, 2.5], (rows, size))
+    matrix[np.arange(rows), rng.integers(0, size, rows)] = 1
+    floor, objective = rng.choice([-1, 0, 1, 1, 2.0], rows), rng.choice([-1, 0, 1, 2.5], size)
+    settings = np.array(list(product([0, 1], repeat=size)))
+    least = (settings @ objective)[(settings @ matrix.T >= floor).all(axis=1)].min(initial=np.inf)
+    return Program(objective, np.ones(size), np.ones(size, bool), csr_array(matrix), floor), least
+
+
+def test_elimination_finds_the_optimum_of_any_binary_program():
+    for seed in range(300):
+        program, least = random_program(seed)
+        values, bound = tables.solve(program)
+        assert bound == least, seed
+        if values is not None:
+            assert program.objective @ values == least, seed
+            assert (program.matrix @ values >= program.floor).all(), seed
+
+
+def test_regions_bound_between_the_linear_program_and_the_optimum(monkeypatch):
+    monkeypatch.setattr(regions, "SIZES", (2, 5))
+    for seed in range(60):
+        program, least = random_program(seed)
+        linear = relax(program, Clock()).bound
+        for bound in regions.bounds(program, None, Clock()):
+            assert linear - 1e-6 <= bound <= least + 1e-6, seed
 
 
 @pytest.mark.parametrize("batch", SEEDS)

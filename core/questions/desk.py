@@ -9,12 +9,14 @@ import numpy as np
 
 from ..clock import now
 from ..observability import Report, judge
+from ..placement import Wiring
 from ..problem import Problem
 from ..result import Status
 from ..sites import Sites, sites_of
-from ..solvers.exact.columns import Device, Offer, placement_of
+from ..solvers.exact.columns import Offer
+from ..solvers.exact.devices import only, placement_of
 from ..solvers.exact.highs import Clock
-from ..solvers.exact.repair import Repair
+from ..solvers.exact.repair import required
 from ..solvers.exact.search import Search
 from ..solvers.exact.stream import TOO_FEW_CHANNELS, shortfall
 from .answer import Answer, Choice, Roles
@@ -45,7 +47,7 @@ class Desk:
         """With no PMU given in advance: a valid placement has those anyway."""
         return replace(self.search.offer, fewest=self.problem.existing.astype(np.int32))
 
-    def cheapest(self, share: float = 1, sori: bool = False) -> list[Device] | None:
+    def cheapest(self, share: float = 1, sori: bool = False) -> Wiring | None:
         """The cheapest valid placement that the exact search finds in this share of the time."""
         if self.sites.obstacles:
             return None
@@ -54,23 +56,24 @@ class Desk:
         search.lower_cost()
         if sori and search.cost_proven:
             search.raise_sori()
-        return None if search.best is None else search.best.devices
+        return None if search.best is None else search.best.wiring
 
     def plan(self, *full: bool) -> Plan:
         """A program with a stage for each flag, which says whether the stage must be valid."""
         self.search.forts.survey()
         return Plan(self.problem, self._offer, self.search.forts, full)
 
-    def guess(self, plan: Plan, budgets: Sequence[float], among: Sequence[Device] = ()) -> None:
+    def guess(self, plan: Plan, budgets: Sequence[float], among: Wiring | None = None) -> None:
         """Suggest a greedy way to spend a budget for each stage, on any PMUs or on those given."""
-        held = Repair(self.problem, self._offer, self.search.forts).required()
-        if among:
-            at = dict(among)
-            held = [(bus, at[bus]) for bus, _ in held]
+        if among is None:
+            held = required(self.problem, self._offer)
+        else:
+            buses, first = np.unique(among.host, return_index=True)
+            held = only(among, first[self.problem.existing[buses]])
         plan.suggest(*spend(plan.columns, held, budgets, among))
 
-    def judged(self, devices: Iterable[Device]) -> Report:
-        return judge(self.problem, placement_of(self.problem.grid, devices))
+    def judged(self, wiring: Wiring) -> Report:
+        return judge(self.problem, placement_of(self.problem.grid, wiring))
 
     def show(self, choices: Iterable[Choice], done: float = 0, roles: Roles | None = None) -> None:
         """Publish the answer so far."""
@@ -102,7 +105,7 @@ class Desk:
         if self.sites.obstacles or self.search.bound == math.inf:
             self.finish((), True, *(self.sites.obstacles or [TOO_FEW_CHANNELS]))
         else:
-            found = [self.judged(self.search.best.devices)] if self.search.best else []
+            found = [self.judged(self.search.best.wiring)] if self.search.best else []
             choices = [Choice.of(self.problem, report, False) for report in found]
             self.finish(choices, False, shortfall(self.search), roles=roles)
 

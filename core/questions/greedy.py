@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..solvers.exact.columns import Columns, Device
+from ..placement import Wiring
+from ..solvers.exact.columns import Columns
 
 
 def spend(
-    columns: Columns, held: Sequence[Device], budgets: Sequence[float], among: Sequence[Device] = ()
-) -> list[list[Device]]:
+    columns: Columns, held: Wiring, budgets: Sequence[float], among: Wiring | None
+) -> list[Wiring]:
     """The PMUs after each budget: to those held, add what sees most weight for its price.
 
     With `among`, only those are bought, and even when they see nothing new.

@@ -10,9 +10,11 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from ..observability import judge
+from ..placement import Wiring
 from ..problem import Problem
 from ..solvers.exact import highs
-from ..solvers.exact.columns import Columns, Device, Offer, choices, placement_of, wiring_of
+from ..solvers.exact.columns import Columns, Offer, choices
+from ..solvers.exact.devices import placement_of
 from ..solvers.exact.forts import Forts
 from ..solvers.exact.highs import Clock
 from ..solvers.exact.program import Builder, Program, rounded_up, step_of
@@ -55,12 +57,12 @@ class Plan:
         ]
         self._met: dict[bytes, Candidate] = {}
 
-    def suggest(self, *stages: Sequence[Device]) -> Candidate:
+    def suggest(self, *stages: Wiring) -> Candidate:
         """Judge a placement for each stage, and keep them as a possible answer."""
-        chosen = [self.columns.encode(devices, len(self.last.own)) for devices in stages]
+        chosen = [self.columns.encode(wiring, len(self.last.own)) for wiring in stages]
         key = np.flatnonzero(chosen).tobytes()
         if key not in self._met:
-            reports = [judge(self.problem, placement_of(self.problem.grid, d)) for d in stages]
+            reports = [judge(self.problem, placement_of(self.problem.grid, w)) for w in stages]
             self._met[key] = tuple(
                 Step(values, report, covered(self.problem, report))
                 for values, report in zip(chosen, reports, strict=True)
@@ -157,10 +159,10 @@ class Plan:
     def _examine(self, values: Floats) -> None:
         """Keep a solution as a candidate, and learn the forts that refute what it overclaims."""
         stages = [self.columns.decode(values[layer.own])[0] for layer in self.layers]
-        for layer, devices, step in zip(self.layers, stages, self.suggest(*stages), strict=True):
+        for layer, wiring, step in zip(self.layers, stages, self.suggest(*stages), strict=True):
             if not (wrong := layer.overclaimed(values, step)).any():
                 continue
             if layer.full:
-                self._forts.unmet(wiring_of(devices))
+                self._forts.unmet(wiring)
             else:
-                self._forts.explain(wiring_of(devices), wrong)
+                self._forts.explain(wiring, wrong)

@@ -8,31 +8,22 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
-from scipy.sparse.csgraph import connected_components
 
-from ...arrays import Floats, Ints
-from . import highs, swaps, windows
+from ...arrays import Floats
+from . import highs, regions, swaps, tables, windows
 from .highs import Answer, Clock
-from .program import EPSILON, Program, rounded_up, step_of
+from .program import EPSILON, Program, labels, rounded_up, step_of
 
 FEW_STEPS = 100
 """The dearest column, in steps of cost, that a penalty can outweigh without loss of precision."""
-SWAP_WIDTH, POLISH_WIDTH = 50, 30
+SWAP_WIDTH, POLISH_WIDTH = 120, 30
 """The PMUs in a window, for local search and for HiGHS."""
 POLISHED = 360
 """On a block with fewer PMUs, HiGHS does better whole than by windows."""
+HUGE = 2000
+"""A block with this many PMUs is bounded by regions, before any attempt to branch on it."""
 WATCHED = 400
 """A block with this many columns reports its solutions as they come."""
-
-
-def labels(program: Program) -> tuple[int, Ints, Ints]:
-    """The number of blocks, and the block of each row and of each column."""
-    matrix = program.matrix
-    rows, columns = matrix.shape
-    start = np.append(matrix.indptr, np.full(columns, matrix.nnz, matrix.indptr.dtype))
-    links = csr_array((matrix.data, matrix.indices + rows, start), (rows + columns,) * 2)
-    count, label = connected_components(links, directed=False)
-    return count, label[:rows], label[rows:]
 
 
 def among_cheapest(
@@ -43,7 +34,7 @@ def among_cheapest(
     The cheapest solution is cheapest in every block, so each block gets a budget. But if the linear
     bound on cost is `tight` and costs are a few steps, a penalty on cost solves faster.
     """
-    count, _, block = labels(program)
+    count, _, block = labels(program.matrix)
     step = step_of(program.objective)
     cost = program.objective / (step or 1)
     if tight and step and cost.max() <= FEW_STEPS:
@@ -101,7 +92,7 @@ class Block:
 
 def split(program: Program) -> list[Block]:
     """The blocks, smallest first, each with the bound that its columns' ranges give."""
-    count, row_block, column_block = labels(program)
+    count, row_block, column_block = labels(program.matrix)
     rows, columns = (np.argsort(block, kind="stable") for block in (row_block, column_block))
     row_start = np.searchsorted(row_block[rows], np.arange(count + 1)).tolist()
     column_start = np.searchsorted(column_block[columns], np.arange(count + 1)).tolist()
@@ -138,8 +129,11 @@ class Blocks:
                 block.learn(Answer(start[block.columns], -math.inf), self._step)
             if earlier is not None and (same := earlier._by_key.get(block.key)):
                 block.learn(Answer(same.values, same.bound), self._step)
-            elif not block.solved:
-                fresh.append(block)
+            elif not block.solved and clock.left:
+                if (answer := tables.solve(block.program)) is not None:
+                    block.learn(answer, self._step)
+                elif block.size < HUGE or earlier is None:
+                    fresh.append(block)
         if fresh and clock.left:
             self._relax(fresh)
 
@@ -205,6 +199,10 @@ class Blocks:
         for block in self._open():
             if self.bound == math.inf:
                 return
+            if block.size >= HUGE:
+                for bound in regions.bounds(block.program, block.values, self._clock):
+                    block.learn(Answer(None, bound), self._step)
+                    watch(Answer(None, self.bound))
             others = sum(other.value for other in self._blocks if other is not block)
             block.learn(Answer(None, floor - self._program.offset - others), self._step)
             if not block.solved:

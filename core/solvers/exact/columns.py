@@ -6,7 +6,6 @@ bus of high degree small. It is a relaxation, so a bus whose counts no PMUs can 
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain, combinations
 from math import comb
@@ -15,14 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Flags, Floats, Ints
-from ...grid import Grid
-from ...placement import Placement, Wiring
+from ...placement import Wiring
 from ...problem import Problem
 from ...sites import Sites
+from .devices import Device, devices_of, joined, only, unlimited, wiring_of
 from .program import Builder, incidence, spans
-
-Device = tuple[int, tuple[int, ...]]
-"""A PMU: its bus, and the arcs that it measures in rising order."""
 
 FEW_CHOICES = 20
 """A bus with no more sets of corridors than this is listed from the start."""
@@ -55,19 +51,6 @@ class Pool(NamedTuple):
     """Binary, for each arc: it is measured."""
     again: range
     """How many more times, as far as that matters. Empty if it never does."""
-
-
-def wiring_of(devices: Sequence[Device]) -> Wiring:
-    return Wiring(
-        np.array([bus for bus, _ in devices], np.int32),
-        np.cumsum([0, *(len(arcs) for _, arcs in devices)], dtype=np.int32),
-        np.fromiter(chain.from_iterable(arcs for _, arcs in devices), np.int32),
-    )
-
-
-def placement_of(grid: Grid, devices: Iterable[Device]) -> Placement:
-    far = grid.far.tolist()
-    return Placement.of(grid, ((bus, [far[arc] for arc in arcs]) for bus, arcs in devices))
 
 
 def choices(problem: Problem, bus: int) -> int:
@@ -184,12 +167,13 @@ class Columns:
         builder.rows([0] * len(shared), (1, rows, gates), (-1, rows, shared))
         return shared, gates
 
-    def encode(self, devices: Iterable[Device], size: int) -> Floats:
+    def encode(self, wiring: Wiring, size: int) -> Floats:
         """A placement as values for a program of `size` columns that begins with these."""
-        values, whole = np.zeros(size), self._whole.tolist()
-        for bus, arcs in devices:
+        values, whole = np.zeros(size), self._whole[wiring.host]
+        values[whole[whole >= 0]] = 1
+        for bus, arcs in devices_of(only(wiring, np.flatnonzero(whole < 0))):
             if (pool := self.pools.get(bus)) is None:
-                values[whole[bus] if whole[bus] >= 0 else self._listed[bus, arcs]] = 1
+                values[self._listed[bus, arcs]] = 1
                 continue
             values[pool.extra if values[pool.first] else pool.first] += 1
             for k in (arc - self._start[bus] for arc in arcs):
@@ -200,12 +184,11 @@ class Columns:
         values[gates[values[columns] > 0]] = 1
         return values
 
-    def decode(self, values: Floats) -> tuple[list[Device], set[int]]:
+    def decode(self, values: Floats) -> tuple[Wiring, set[int]]:
         """The PMUs that the values stand for, and the pooled buses where they fall short."""
         amount = np.rint(values[: self.size]).astype(int)
-        whole = np.flatnonzero(np.isin(self._whole, np.flatnonzero(amount))).tolist()
-        devices = [(bus, tuple(self._arcs(bus))) for bus in whole]
-        devices += [device for device, column in self._listed.items() if amount[column]]
+        whole = np.flatnonzero((self._whole >= 0) & (np.append(amount, 0)[self._whole] > 0))
+        devices = [device for device, column in self._listed.items() if amount[column]]
         misfits = set()
         for bus, pool in self.pools.items():
             if count := amount[pool.first] + amount[pool.extra]:
@@ -216,7 +199,9 @@ class Columns:
                 got = Counter(chain.from_iterable(dealt))
                 if any(got[arc] < n or (got[arc] and not n) for arc, n in wanted.items()):
                     misfits.add(bus)
-        return devices, misfits
+        return joined(
+            unlimited(self.problem.grid, whole.astype(np.int32)), wiring_of(devices)
+        ), misfits
 
 
 def _deal(wanted: dict[int, int], count: int, room: int) -> list[tuple[int, ...]]:

@@ -4,14 +4,35 @@ A fort is a set of buses that stays dark even when all others are observed. The 
 `infer` decides that, so nothing here depends on which rule is in use.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...arrays import Flags, Ints, kernel
-from ...observability.kernels import FORCING, INTACT, Net, Work, gather, infer, new_work, release
+from ...observability.kernels import FORCING, INTACT, Net, Work, gather, infer, release
+from ..swarm.borrow import borrowed
 
 OUTSIDE, POOL, TAKEN, NEEDED = range(4)
 SPRAWL = 64
 """A set that grows past this is not grown again from its other buses."""
+
+
+class Pools(NamedTuple):
+    """Where to look. Pool k is buses[start[k]:start[k + 1]], with the corridor opened[k] out."""
+
+    start: Ints
+    buses: Ints
+    opened: Ints
+    """Both ends, for each pool."""
+    weights: Ints
+    """Each row is one try, which prefers light buses."""
+
+
+def new_scratch(buses: int) -> Ints:
+    """Good for one search. The first row says that every bus is seen."""
+    scratch = np.zeros((7, buses), np.int32)
+    scratch[0] = 1
+    return scratch
 
 
 @kernel
@@ -110,25 +131,23 @@ def _peel(net: Net, state: Ints, taken: Ints, core: Ints, queue: Ints) -> int:
 
 @kernel
 def find(
-    net: Net, inferable: Flags, start: Ints, pools: Ints, opened: Ints, weights: Ints, cap: int
+    net: Net, work: Work, scratch: Ints, pools: Pools, inferable: Flags, cap: int
 ) -> tuple[Ints, Ints, Ints]:
     """Minimal forts within each pool of buses, as (sizes, buses, the pool of each).
 
-    Pool k is pools[start[k]:start[k + 1]], with the corridor opened[k] out. Each row of `weights`
-    is one try, which prefers light buses. A pool that holds a fort yields at least one, unless
-    growth stops at `cap` buses.
+    A pool that holds a fort yields at least one, unless growth stops at `cap` buses.
     """
-    buses = len(net.equation)
-    work, scratch = new_work(buses), np.zeros((6, buses), np.int32)
-    state, pool, taken, fort, trial = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
-    covered, lit = scratch[5], np.ones(buses, np.int32)
+    net, work, scratch = borrowed(net), borrowed(work), borrowed(scratch)
+    start, pooled, opened, weights = borrowed(pools)
+    lit, state, pool, taken, fort = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    trial, covered = scratch[5], scratch[6]
     sizes, members, sources = [np.int32(0)][:0], [np.int32(0)][:0], [np.int32(0)][:0]
     stamp = 0
     for k in range(len(start) - 1):
         u, v = opened[k].astype(np.int64)
         # A bus that is a fort by itself is in no other minimal one.
         count, doubtful = 0, u != INTACT or net.rule == FORCING
-        for bus in pools[start[k] : start[k + 1]]:
+        for bus in pooled[start[k] : start[k + 1]]:
             trial[0] = bus
             if not inferable[bus] or (doubtful and _keep_dark(net, work, lit, trial, 1, u, v)):
                 sizes.append(np.int32(1))
@@ -186,22 +205,22 @@ def find(
 
 @kernel
 def around(
-    net: Net, dark: Flags, wanted: Flags, start: Ints, pools: Ints, opened: Ints, weights: Ints
+    net: Net, work: Work, scratch: Ints, pools: Pools, dark: Flags, wanted: Flags
 ) -> tuple[Ints, Ints, Ints]:
     """For each wanted bus of each pool, least forts that hold it, in the form that `find` gives.
 
     Such a fort lies within the pool and the buses that are `dark` anyway.
     """
+    net, work, scratch = borrowed(net), borrowed(work), borrowed(scratch)
+    start, pooled, opened, weights = borrowed(pools)
+    lit, state, taken, fort, trial = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     buses = len(dark)
-    work, scratch = new_work(buses), np.zeros((4, buses), np.int32)
-    state, taken, fort, trial = scratch[0], scratch[1], scratch[2], scratch[3]
-    lit = np.ones(buses, np.int32)
     sizes, members, sources = [np.int32(0)][:0], [np.int32(0)][:0], [np.int32(0)][:0]
     for bus in range(buses):
         state[bus] = POOL if dark[bus] else OUTSIDE
     for k in range(len(start) - 1):
         u, v = opened[k].astype(np.int64)
-        pool = pools[start[k] : start[k + 1]]
+        pool = pooled[start[k] : start[k + 1]]
         for bus in pool:
             state[bus] = POOL
         for root in pool:

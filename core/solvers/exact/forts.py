@@ -1,24 +1,24 @@
 """What a valid placement must see: forts, found as placements fail, and critical buses."""
 
 from collections.abc import Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Flags, Ints
 from ...observability.judge import derive, net_of, outages
-from ...observability.kernels import INTACT
+from ...observability.kernels import INTACT, new_work
 from ...placement import Wiring
 from ...problem import Problem
-from . import fort_kernels
+from .fort_kernels import Pools, around, find, new_scratch
 from .program import spans
 
-FIRST_TRIES, LATER_TRIES = 4, 3
+FIRST_TRIES, LATER_TRIES = 2, 3
 CAP = 32
 """Where no placement has failed, the search gives up on a fort that grows past this."""
 PROBES = 4
 """A probe takes away one in this many PMUs at a time."""
+Pool = np.ndarray | list[int]
 
 
 class Demands(NamedTuple):
@@ -55,10 +55,11 @@ class Forts:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, grid = problem, problem.grid
-        self._net = net_of(problem)
+        self._net, self._work = net_of(problem), new_work(grid.size)
         self._random = np.random.default_rng(0)
         self._tags = self._random.integers(0, 2**63, grid.size + len(grid.edges) + 1, np.uint64)
-        self._keys: set[int] = set()
+        self._keys = np.full(1, np.iinfo(np.uint64).max)
+        """Of the known forts, in order, and one above them all."""
         self._surveyed = False
         self._ends = np.vstack([grid.edges, [INTACT, INTACT]]).astype(np.int32)
         beside = np.bincount(grid.near, problem.equation[grid.far] + problem.metered, grid.size)
@@ -76,17 +77,19 @@ class Forts:
             return
         self._surveyed = True
         grid, lines = self.problem.grid, self.problem.line_outages
-        ends = grid.edges[lines].tolist()
-        self._search([range(grid.size), *ends], [INTACT, *lines.tolist()], FIRST_TRIES, CAP)
+        ends = grid.edges[lines]
+        self._search([np.arange(grid.size), *ends], [INTACT, *lines.tolist()], FIRST_TRIES, CAP)
 
     def unmet(self, wiring: Wiring) -> Demands:
         """Demands that a placement fails, which are learnt. There are none only if it is valid."""
         problem, seen = self.problem, wiring.seen(self.problem.grid)
         dark = derive(problem, seen).dark
         if dark.any():
-            found = self._search([np.flatnonzero(dark).tolist()], [INTACT])
+            # Before the survey, speed matters more than variety.
+            tries = LATER_TRIES if self._surveyed else 1
+            found = self._search([np.flatnonzero(dark)], [INTACT], tries)
         else:
-            found = self._search(*self._losses(wiring, ~dark))
+            found = self._search(*self._losses(wiring, ~dark), LATER_TRIES)
         return Demands.joined([found, self._critical(seen < problem.min_boi)])
 
     def probe(self, wiring: Wiring) -> None:
@@ -98,7 +101,7 @@ class Forts:
         pools = []
         for k in range(PROBES):
             seen = np.bincount(sighted[by != k], minlength=grid.size).astype(np.int32)
-            pools.append(np.flatnonzero(derive(problem, seen).dark & self.inferable).tolist())
+            pools.append(np.flatnonzero(derive(problem, seen).dark & self.inferable))
         self._search(pools, [INTACT] * PROBES, 1, CAP)
 
     def explain(self, wiring: Wiring, wanted: Flags) -> None:
@@ -109,14 +112,11 @@ class Forts:
         problem, grid = self.problem, self.problem.grid
         dark = derive(problem, wiring.seen(grid)).dark
         pools, corridors = self._losses(wiring, ~dark)
-        start, members, opened, weights = self._pack(
-            [np.flatnonzero(dark & wanted).tolist(), *pools], [INTACT, *corridors], LATER_TRIES
-        )
-        weights += self._random.integers(0, 250, weights.shape, np.int32)
-        found = fort_kernels.around(
-            self._net, dark, wanted, start, members, self._ends[opened], weights
-        )
-        self._learn(*found, opened)
+        opened = np.array([INTACT, *corridors], np.int32)
+        packed = self._pack([np.flatnonzero(dark & wanted), *pools], opened, LATER_TRIES)
+        packed.weights[:] += self._random.integers(0, 250, packed.weights.shape, np.int32)
+        scratch = new_scratch(grid.size)
+        self._learn(*around(self._net, self._work, scratch, packed, dark, wanted), opened)
 
     def _losses(self, wiring: Wiring, observed: Flags) -> tuple[list[list[int]], list[int]]:
         """The buses that each outage darkens, and the corridor that it opens."""
@@ -134,31 +134,26 @@ class Forts:
 
     def _search(
         self,
-        pools: Sequence[Sequence[int]],
+        pools: Sequence[Pool],
         corridors: Sequence[int],
-        tries: int = LATER_TRIES,
+        tries: int,
         cap: int | None = None,
     ) -> Demands:
         if not pools:
             return self.known.only(np.zeros(0, np.int32))
-        start, members, opened, weights = self._pack(pools, corridors, tries)
-        cap = cap or self.problem.grid.size
-        found = fort_kernels.find(
-            self._net, self.inferable, start, members, self._ends[opened], weights, cap
-        )
+        size, opened = self.problem.grid.size, np.array(corridors, np.int32)
+        packed = self._pack(pools, opened, tries)
+        found = find(self._net, self._work, new_scratch(size), packed, self.inferable, cap or size)
         return self._learn(*found, opened)
 
-    def _pack(
-        self, pools: Sequence[Sequence[int]], corridors: Sequence[int], tries: int
-    ) -> tuple[Ints, Ints, Ints, Ints]:
-        """The pools as the kernels take them: (start, members, opened, weights)."""
+    def _pack(self, pools: Sequence[Pool], opened: Ints, tries: int) -> Pools:
         start = np.cumsum([0, *map(len, pools)], dtype=np.int32)
-        members = np.fromiter(chain.from_iterable(pools), np.int32)
+        members = np.concatenate(pools).astype(np.int32)
         # Buses in few equations make small forts; the noise makes each try find others.
         weights = np.zeros((tries, self.problem.grid.size), np.int32)
         noise = self._random.integers(0, 250, (tries, len(members)))
         weights[:, members] = 100 * self._equations[members] + noise
-        return start, members, np.array(corridors, np.int32), weights
+        return Pools(start, members, self._ends[opened], weights)
 
     def _learn(self, sizes: Ints, buses: Ints, pool: Ints, opened: Ints) -> Demands:
         """Keep the forts that are new, and return each of them once."""
@@ -167,8 +162,7 @@ class Forts:
         keys = self._tags[self.problem.grid.size + 1 + found.opened]
         np.add.at(keys, found.owner, self._tags[found.buses])
         first = np.sort(np.unique(keys, return_index=True)[1]).astype(np.int32)
-        distinct = keys[first].tolist()
-        new = np.array([key not in self._keys for key in distinct], bool)
-        self._keys.update(distinct)
-        self.known = Demands.joined([self.known, found.only(first[new])])
+        new = first[self._keys[np.searchsorted(self._keys, keys[first])] != keys[first]]
+        self._keys = np.sort(np.append(self._keys, keys[new]))
+        self.known = Demands.joined([self.known, found.only(new)])
         return found.only(first)

@@ -23,6 +23,13 @@ OPTIONS: dict[str, Any] = {
 }
 QUICK: dict[str, Any] = {"mip_max_nodes": 1, "mip_allow_restart": False}
 """For a good solution rather than a proof."""
+BOUND: dict[str, Any] = QUICK | {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""For a good bound rather than a proof."""
 _INFEASIBLE = (
     highspy.HighsModelStatus.kInfeasible,
     highspy.HighsModelStatus.kUnboundedOrInfeasible,
@@ -67,11 +74,25 @@ def _load(program: Program, integer: bool, clock: Clock) -> tuple[Any, float]:
     return solver, unit
 
 
-def relax(program: Program, clock: Clock) -> Answer:
-    """The optimum without integrality, if there is time to find it."""
-    solver, _ = _load(program, False, clock)
+def _relaxed(program: Program, clock: Clock) -> tuple[Any, float]:
+    solver, unit = _load(program, False, clock)
     solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not clock.left))
     solver.run()
+    return solver, unit
+
+
+def prices(program: Program, clock: Clock) -> tuple[Floats, Floats] | None:
+    """The values and the rows' duals at the optimum without integrality, if it is found."""
+    solver, unit = _relaxed(program, clock)
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    solution = solver.getSolution()
+    return np.array(solution.col_value), unit * np.maximum(solution.row_dual, 0)
+
+
+def relax(program: Program, clock: Clock) -> Answer:
+    """The optimum without integrality, if there is time to find it."""
+    solver, _ = _relaxed(program, clock)
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return Answer(None, math.inf if solver.getModelStatus() in _INFEASIBLE else -math.inf)
     values = np.array(solver.getSolution().col_value)

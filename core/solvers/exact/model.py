@@ -1,7 +1,6 @@
 """The relaxation: a program that every valid placement satisfies, from the demands known so far."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +8,9 @@ from scipy.sparse import csr_array, vstack
 
 from ...arrays import Flags, Floats, Ints
 from ...observability.kernels import INTACT
+from ...placement import Wiring
 from ...problem import Problem
-from .columns import Columns, Device
+from .columns import Columns
 from .forts import Demands, Forts
 from .program import Builder, Program, incidence, spans
 from .reductions import Cover, Lists, reduce
@@ -36,7 +36,7 @@ class Model:
 
 
 def build(
-    columns: Columns, forts: Forts, known: Sequence[Device] | None, *, sori: bool, assign: bool
+    columns: Columns, forts: Forts, known: Wiring | None, *, sori: bool, assign: bool
 ) -> Model:
     """The reduced relaxation. It keeps the lowest cost and, if `sori`, the best SORI at that.
 
@@ -62,7 +62,7 @@ def build(
         side.upper,
         np.bincount(side.matrix.indices, minlength=size) == 0,
         np.ones(size, bool),
-        columns.encode(known or (), size),
+        np.zeros(size) if known is None else columns.encode(known, size),
         ~forts.inferable,
     )
     reduce(cover, sori)

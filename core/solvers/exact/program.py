@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from ...arrays import Flags, Floats, Ints
 
@@ -105,6 +106,15 @@ class Builder:
             np.array(self.floor, float),
             offset,
         )
+
+
+def labels(matrix: csr_array) -> tuple[int, Ints, Ints]:
+    """The number of independent blocks, and the block of each row and of each column."""
+    rows, columns = matrix.shape
+    start = np.append(matrix.indptr, np.full(columns, matrix.nnz, matrix.indptr.dtype))
+    links = csr_array((matrix.data, matrix.indices + rows, start), (rows + columns,) * 2)
+    count, label = connected_components(links, directed=False)
+    return count, label[:rows], label[rows:]
 
 
 def incidence(rows: ArrayLike, columns: ArrayLike, shape: tuple[int, int]) -> csr_array:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...arrays import Flags, Floats, kernel
+from ..swarm.borrow import borrowed
 
 
 class Lists(NamedTuple):
@@ -64,20 +65,26 @@ def _holds(lists: Lists, k: int, item: int) -> bool:
 
 
 @kernel
-def _reduce_rows(cover: Cover) -> bool:
-    """Take every column of a row that needs them all, and drop rows that another implies."""
+def _reduce_rows(cover: Cover, masks: np.ndarray) -> bool:
+    """Take every column of a row that needs them all, and drop rows that another implies.
+
+    A row's mask has at least a bit for each of its free columns, to rule out most pairs at once.
+    """
+    cover = borrowed(cover)
     rows, columns, need, free = cover.rows, cover.columns, cover.need, cover.free
     changed = False
     for row in range(len(need)):
         if need[row] <= 0:
             continue
         members = rows.items[rows.start[row] : rows.start[row + 1]]
-        supply, rarest, fewest = 0.0, -1, len(need) + 1
+        supply, rarest, fewest, mask = 0.0, -1, len(need) + 1, 0
         for column in members:
             if free[column]:
+                mask |= 1 << (column & 63)
                 supply += cover.upper[column]
                 if columns.start[column + 1] - columns.start[column] < fewest:
                     rarest, fewest = column, columns.start[column + 1] - columns.start[column]
+        masks[row] = mask
         if supply == need[row]:
             for column in members:
                 if free[column]:
@@ -85,7 +92,7 @@ def _reduce_rows(cover: Cover) -> bool:
             changed = True
         elif rarest >= 0:
             for other in columns.items[columns.start[rarest] : columns.start[rarest + 1]]:
-                if other == row or not 0 < need[other] <= need[row]:
+                if other == row or not 0 < need[other] <= need[row] or mask & ~masks[other]:
                     continue
                 for column in members:
                     if free[column] and not _holds(rows, other, column):
@@ -109,6 +116,7 @@ def _keeps_sori(cover: Cover, column: int, rival: int) -> bool:
 @kernel
 def _reduce_columns(cover: Cover, order: np.ndarray, sori: bool) -> bool:
     """Drop each column that no row needs, or that a rival no dearer replaces in all its rows."""
+    cover = borrowed(cover)
     rows, columns, need, cost = cover.rows, cover.columns, cover.need, cover.cost
     changed = False
     for column in order:
@@ -148,5 +156,8 @@ def _reduce_columns(cover: Cover, order: np.ndarray, sori: bool) -> bool:
 def reduce(cover: Cover, sori: bool) -> None:
     """Apply the rules until none does. Of two equal columns, the one that sees more stays."""
     order = np.argsort(np.diff(cover.sees.start), kind="stable")
-    while _reduce_rows(cover) | _reduce_columns(cover, order, sori):
+    masks, (start, items) = np.zeros(len(cover.need), np.int64), cover.rows
+    filled = np.flatnonzero(np.diff(start))
+    masks[filled] = np.bitwise_or.reduceat(1 << (items & 63), start[filled])
+    while _reduce_rows(cover, masks) | _reduce_columns(cover, order, sori):
         pass

@@ -1,95 +1,181 @@
 """Makes any set of PMUs into a valid placement, by adding more greedily."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, islice
+from typing import NamedTuple
 
 import numpy as np
 
+from ...arrays import Floats, Ints, kernel
+from ...placement import Wiring
 from ...problem import Problem
-from .columns import Device, Offer, wiring_of
+from ..swarm.borrow import borrowed
+from .columns import Offer
+from .devices import wiring_of
 from .forts import Demands, Forts
 
 
-class Repair:
-    def __init__(self, problem: Problem, offer: Offer, forts: Forts) -> None:
-        self.problem, self.offer, self.forts, grid = problem, offer, forts, problem.grid
-        self._start: list[int] = grid.start.tolist()
-        self._far: list[int] = grid.far.tolist()
-        self._corridor: list[int] = grid.arc_corridor.tolist()
-        self._room: list[int] = problem.capacity.tolist()
-        self._price: list[float] = (problem.cost + 1e-9).tolist()
+class Shop(NamedTuple):
+    """The grid's arcs, and the terms on which each bus takes a PMU. `_cover` updates these."""
 
-    def required(self) -> list[Device]:
-        """The PMUs that every placement holds, on any corridors."""
-        devices = list(self.offer.pinned)
-        lacking = self.offer.fewest - wiring_of(devices).hosted(self.problem.grid)
-        for bus in np.flatnonzero(lacking).tolist():
-            sets = combinations(range(self._start[bus], self._start[bus + 1]), self._room[bus])
-            free = (arcs for arcs in sets if (bus, arcs) not in self.offer.pinned)
-            devices += [(bus, next(free)) for _ in range(lacking[bus])]
-        return devices
+    start: Ints
+    far: Ints
+    corridor: Ints
+    room: Ints
+    vacancies: Ints
+    price: Floats
+    station: Ints
+    fee: Floats
+    """For each substation: what it still costs to open."""
 
-    def complete(self, devices: list[Device], unmet: Demands) -> list[Device] | None:
-        """A valid placement grown from PMUs that fail `unmet`, or None if the offer runs out."""
-        while len(unmet.sizes):
-            if not (added := self._cover(devices, unmet)):
-                return None
-            devices = devices + added
-            unmet = self.forts.unmet(wiring_of(devices))
-        return devices
 
-    def _cover(self, devices: list[Device], unmet: Demands) -> list[Device]:
-        """One more PMU for each demand, the hardest to reach first."""
-        grid, far = self.problem.grid, self._far
-        taken = set(devices)
-        vacancies = (self.offer.most - wiring_of(devices).hosted(grid)).tolist()
-        buses, start, opened = unmet.buses.tolist(), unmet.start.tolist(), unmet.opened.tolist()
-        worth = np.bincount(unmet.buses, minlength=grid.size).tolist()
-        waiting = defaultdict(list)
-        for bus, demand in zip(buses, unmet.owner.tolist(), strict=True):
-            waiting[bus].append(demand)
-        reach = np.bincount(unmet.owner, grid.degree[unmet.buses] + 1)
-        met, added = set(), []
-        for demand in np.argsort(reach, kind="stable").tolist():
-            if demand in met:
-                continue
-            best, best_score = None, 0.0
-            for target in buses[start[demand] : start[demand + 1]]:
-                for site in self._sites(target, opened[demand]):
-                    if vacancies[site] and (device := self._aim(site, target, worth, taken)):
-                        gain = worth[site] + sum([worth[far[arc]] for arc in device[1]])
-                        if (score := gain / self._price[site]) > best_score:
-                            best, best_score = device, score
-            if best is None:
-                continue
-            added.append(best)
-            taken.add(best)
-            vacancies[best[0]] -= 1
-            for bus in (best[0], *(far[arc] for arc in best[1])):
-                for other in waiting.pop(bus, ()):
-                    if other not in met:
-                        met.add(other)
-                        for member in buses[start[other] : start[other + 1]]:
-                            worth[member] -= 1
-        return added
+class Held(NamedTuple):
+    """A wiring with space to grow, and for each bus a chain of its PMUs that ends in -1."""
 
-    def _sites(self, target: int, opened: int) -> Iterator[int]:
-        yield target
-        for arc in range(self._start[target], self._start[target + 1]):
-            if self._corridor[arc] != opened:
-                yield self._far[arc]
+    host: Ints
+    start: Ints
+    arcs: Ints
+    newest: Ints
+    earlier: Ints
 
-    def _aim(self, site: int, target: int, worth: list[int], taken: set[Device]) -> Device | None:
-        """A new PMU at the site that sees the target, and the buses most worth seeing."""
-        arcs, far, room = (
-            range(self._start[site], self._start[site + 1]),
-            self._far,
-            self._room[site],
-        )
-        if room == len(arcs):
-            return site, tuple(arcs)
-        aimed = [arc for arc in arcs if far[arc] == target]
-        others = sorted((arc for arc in arcs if far[arc] != target), key=lambda a: -worth[far[a]])
-        sets = (tuple(sorted((*aimed, *rest))) for rest in combinations(others, room - len(aimed)))
-        return next(((site, chosen) for chosen in sets if (site, chosen) not in taken), None)
+
+@kernel
+def _aim(
+    shop: Shop, held: Held, count: int, site: int, target: int, worth: Ints, ranks: Ints
+) -> int:
+    """Write as PMU `count` a new one at the site that sees the target and what is most worth it.
+
+    Returns the worth of the buses that it sees, or 0 if the site holds every such PMU already.
+    """
+    first, room, far = shop.start[site], shop.room[site], shop.far
+    degree, own = shop.start[site + 1] - first, held.arcs[held.start[count] :]
+    ranked, pick, aimed = ranks[:degree], ranks[degree:], int(site != target)
+    for k in range(degree):
+        i, end = k, far[first + k]
+        while i and room < degree and far[ranked[i - 1]] != target:
+            if end != target and worth[end] <= worth[far[ranked[i - 1]]]:
+                break
+            ranked[i], i = ranked[i - 1], i - 1
+        ranked[i], pick[k] = first + k, k
+    while True:
+        gain = worth[site]
+        for k in range(room):
+            i, arc = k, ranked[pick[k]]
+            while i and own[i - 1] > arc:
+                own[i], i = own[i - 1], i - 1
+            own[i], gain = arc, gain + worth[far[arc]]
+        other = held.newest[site]
+        while other >= 0:
+            k = 0
+            while k < room and held.arcs[held.start[other] + k] == own[k]:
+                k += 1
+            if k == room:
+                break
+            other = held.earlier[other]
+        if other < 0:
+            return int(gain)
+        # On to the next combination of ranks.
+        k = room - 1
+        while k >= aimed and pick[k] == degree - room + k:
+            k -= 1
+        if k < aimed:
+            return 0
+        pick[k] += 1
+        for i in range(k + 1, room):
+            pick[i] = pick[i - 1] + 1
+
+
+@kernel
+def _cover(
+    shop: Shop, held: Held, count: int, unmet: Demands, lists: tuple[Ints, ...], scratch: Ints
+) -> int:
+    """Add a PMU for each demand that none added before it meets. Returns the new count of PMUs."""
+    shop, held = borrowed(shop), borrowed(held)
+    order, start, waiting_start, waiting, worth, met = borrowed(lists)
+    for k in range(count):
+        held.earlier[k], held.newest[held.host[k]] = held.newest[held.host[k]], k
+    for demand in order:
+        best, aimed, top = -1, -1, 0.0
+        for target in unmet.buses[start[demand] : 0 if met[demand] else start[demand + 1]]:
+            for arc in range(shop.start[target] - 1, shop.start[target + 1]):
+                site = target if arc < shop.start[target] else shop.far[arc]
+                cut = site != target and shop.corridor[arc] == unmet.opened[demand]
+                if shop.vacancies[site] > 0 and not cut:
+                    gain = _aim(shop, held, count, np.int64(site), np.int64(target), worth, scratch)
+                    score = gain / (shop.price[site] + shop.fee[shop.station[site]])
+                    if score > top:
+                        best, aimed, top = site, target, score
+        if best < 0:
+            continue
+        _aim(shop, held, count, best, aimed, worth, scratch)
+        held.host[count], held.start[count + 1] = best, held.start[count] + shop.room[best]
+        held.earlier[count], held.newest[best] = held.newest[best], count
+        shop.vacancies[best] -= 1
+        shop.fee[shop.station[best]] = 0
+        for k in range(held.start[count] - 1, held.start[count + 1]):
+            bus = best if k < held.start[count] else shop.far[held.arcs[k]]
+            for other in waiting[waiting_start[bus] : waiting_start[bus + 1]]:
+                for member in unmet.buses[start[other] : 0 if met[other] else start[other + 1]]:
+                    worth[member] -= 1
+                met[other] = 1
+        count += 1
+    return count
+
+
+def required(problem: Problem, offer: Offer) -> Wiring:
+    """The PMUs that every placement holds, on any corridors."""
+    grid, devices = problem.grid, list(offer.pinned)
+    lacking = offer.fewest - wiring_of(devices).hosted(grid)
+    for bus in np.flatnonzero(lacking).tolist():
+        sets = combinations(range(grid.start[bus], grid.start[bus + 1]), problem.capacity[bus])
+        free = ((bus, arcs) for arcs in sets if (bus, arcs) not in offer.pinned)
+        devices += islice(free, lacking[bus])
+    return wiring_of(devices)
+
+
+def complete(offer: Offer, forts: Forts, wiring: Wiring, unmet: Demands) -> Wiring | None:
+    """A valid placement grown from PMUs that fail `unmet`, or None if the offer runs out."""
+    while len(unmet.sizes):
+        before, wiring = wiring, _grown(forts.problem, offer, wiring, unmet)
+        if len(wiring.host) == len(before.host):
+            return None
+        unmet = forts.unmet(wiring)
+    return wiring
+
+
+def _grown(problem: Problem, offer: Offer, wiring: Wiring, unmet: Demands) -> Wiring:
+    """With one more PMU for each demand, the hardest to reach first."""
+    grid, fee = problem.grid, problem.constraints.substation_cost
+    station = problem.substation if fee else np.zeros(grid.size, np.int32)
+    fees = np.full(grid.size, fee, float)
+    fees[station[wiring.host]] = 0
+    vacancies = offer.most - wiring.hosted(grid)
+    arcs = grid.start, grid.far, grid.arc_corridor
+    shop = Shop(*arcs, problem.capacity, vacancies, problem.cost + 1e-9, station, fees)
+
+    more, widest = len(unmet.sizes), int(grid.degree.max())
+    space = (more + 1) * int(problem.capacity.max())
+    if problem.rules.channels is None:
+        space = min(space, len(grid.far))
+    host, start, own = (
+        np.append(array, np.zeros(extra, np.int32))
+        for array, extra in zip(wiring, (more, more, space), strict=True)
+    )
+    held = Held(host, start, own, np.full(grid.size, -1, np.int32), np.zeros_like(host))
+    worth, owner = np.bincount(unmet.buses, minlength=grid.size), unmet.owner
+    lists = (
+        np.argsort(np.bincount(owner, grid.degree[unmet.buses] + 1), kind="stable"),
+        unmet.start,
+        np.append(0, np.cumsum(worth)),
+        owner[np.argsort(unmet.buses)],
+        worth,
+        np.zeros(more),
+    )
+    count = _cover(
+        shop,
+        held,
+        len(wiring.host),
+        unmet,
+        tuple(array.astype(np.int32) for array in lists),
+        np.zeros(2 * widest, np.int32),
+    )
+    return Wiring(host[:count], start[: count + 1], own[: start[count]])

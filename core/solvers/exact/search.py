@@ -6,23 +6,26 @@ from typing import NamedTuple
 import numpy as np
 
 from ...clock import now
+from ...placement import Wiring
 from ...problem import Problem
 from ...result import TOLERANCE
 from .blocks import Blocks, among_cheapest
-from .columns import MANY_CHOICES, Columns, Device, Offer, choices, wiring_of
+from .columns import MANY_CHOICES, Columns, Offer, choices
 from .forts import Forts
 from .highs import Answer, Clock
 from .model import Model, build
-from .repair import Repair
+from .repair import complete, required
 
 PATIENCE = 6
 """Rounds of local search in a row that may find no cheaper placement, before branching."""
+EXPLORING = 0.75
+"""The share of a time limit that local search may take. The rest is for the bound."""
 
 
 class Incumbent(NamedTuple):
     """A valid placement."""
 
-    devices: list[Device]
+    wiring: Wiring
     cost: float
     sori: int
 
@@ -38,7 +41,6 @@ class Search:
         self.sori_bound = math.inf
         """On the SORI of the cheapest placements."""
         self.forts = Forts(problem)
-        self.repair = Repair(problem, offer, self.forts)
         self._blocks: Blocks | None = None
         self._listed: frozenset[int] = frozenset()
         self._columns = Columns(problem, offer, self._listed)
@@ -57,13 +59,15 @@ class Search:
     def lower_cost(self) -> None:
         """Find a valid placement whatever the clock says, then the cheapest."""
         began = now()
-        self._consider(self.repair.required())
+        self._consider(required(self.problem, self.offer))
         # The answer of a round that is cut short needs about as long again to be made valid.
         self.clock.deadline -= min(now() - began, self.clock.left / 10)
         if self.clock.left:
             self.forts.survey()
         while self._unsettled(sori=False):
+            clock, self.clock = self.clock, self.clock.share(EXPLORING)
             self._explore()
+            self.clock = clock
             self._polish()
             if self._unsettled(sori=False) and not self._prove(sori=False):
                 return
@@ -118,8 +122,8 @@ class Search:
 
     def _relaxation(self, sori: bool, assign: bool) -> tuple[Model, Blocks]:
         known = self.best if sori else self._latest
-        devices = known.devices if known else None
-        model = build(self._columns, self.forts, devices, sori=sori, assign=assign)
+        wiring = known.wiring if known else None
+        model = build(self._columns, self.forts, wiring, sori=sori, assign=assign)
         program = model.program
         if sori and model.start is not None:
             tight = self.problem.rules.channels is None
@@ -130,7 +134,7 @@ class Search:
 
     def _probe(self, sori: bool) -> None:
         if self._latest is not None and self.forts.inferable.any() and self._unsettled(sori):
-            self.forts.probe(wiring_of(self._latest.devices))
+            self.forts.probe(self._latest.wiring)
 
     def _take(self, model: Model, answer: Answer, sori: bool) -> None:
         if answer.bound < math.inf or self.best is None:
@@ -139,19 +143,20 @@ class Search:
             else:
                 self.bound = max(self.bound, round(answer.bound, 9))
         if answer.values is not None and not self.clock.cancelled.is_set():
-            devices, misfits = self._columns.decode(model.expand(answer.values))
-            self._suspects = misfits | self._consider(devices)
+            wiring, misfits = self._columns.decode(model.expand(answer.values))
+            self._suspects = misfits | self._consider(wiring)
 
-    def _consider(self, devices: list[Device]) -> set[int]:
+    def _consider(self, wiring: Wiring) -> set[int]:
         """Learn from a placement and keep it, repaired. Returns the pools beside its faults."""
-        grid, wiring = self.problem.grid, wiring_of(devices)
+        grid = self.problem.grid
         unmet = self.forts.unmet(wiring)
-        if (valid := self.repair.complete(devices, unmet)) is not None:
-            mended = wiring_of(valid)
-            cost = self.problem.cost_of(mended.hosted(grid))
-            self._latest = found = Incumbent(valid, cost, int(mended.seen(grid).clip(1).sum()))
+        if (valid := complete(self.offer, self.forts, wiring, unmet)) is not None:
+            cost = self.problem.cost_of(valid.hosted(grid))
+            self._latest = found = Incumbent(valid, cost, int(valid.seen(grid).clip(1).sum()))
             if self.best is None or (cost, -found.sori) < (self.best.cost, -self.best.sori):
                 self.best = found
+        if not self._columns.pools:
+            return set()
         beside = grid.near[np.isin(grid.far, unmet.buses)]
         return set(beside[wiring.hosted(grid)[beside] > 1].tolist()) & set(self._columns.pools)
 

@@ -9,7 +9,8 @@ from ...clock import now
 from ...errors import figure
 from ...problem import Problem
 from ..method import Progress
-from .columns import Offer, placement_of
+from .columns import Offer
+from .devices import placement_of
 from .highs import Clock
 from .search import Search
 
@@ -27,7 +28,7 @@ def stream(
         nonlocal shown, done
         best, bound, placement = search.best, search.bound, None
         if best is not None and best is not shown:
-            shown, placement = best, placement_of(problem.grid, best.devices)
+            shown, placement = best, placement_of(problem.grid, best.wiring)
         if best is not None:
             closed = min(bound / best.cost, 1) if best.cost else 1
             ranked = closed if count_only else (closed + best.sori / search.sori_bound) / 2

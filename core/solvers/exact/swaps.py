@@ -44,7 +44,7 @@ def _walk(rows: Lists, columns: Lists, cost: Floats, floor: float, walk: Walk, s
     count, lacking, step, random = sizes[CHOSEN], sizes[SHORT], sizes[STEP], sizes[RANDOM]
     last, entering, newest = step + steps, -1, -1
     while step < last or entering >= 0:
-        random = random * 48271 % 2147483647
+        random = (random * 1103515245 + 12345) & 0x7FFFFFFF
         if lacking == 0 and totals[0] < totals[1] - 1e-9:
             totals[1] = totals[0]
             for k in range(len(best)):
@@ -54,10 +54,12 @@ def _walk(rows: Lists, columns: Lists, cost: Floats, floor: float, walk: Walk, s
 
         if entering < 0 and lacking > 0:
             step += 1
-            row, top = short[random % lacking], -1.0
+            row, top = short[(random * lacking) >> 31], -1.0
             for k in range(row_start[row], row_start[row + 1]):
                 other = row_items[k]
-                merit = score[other] / cost[other] if step - moved[other] > 2 + random % 3 else 0
+                merit = (
+                    score[other] / cost[other] if step - moved[other] > 2 + (random >> 8) % 3 else 0
+                )
                 tied = merit == top and moved[other] < moved[entering]
                 if place[other] < 0 and (merit > top or tied):
                     entering, top = other, merit
@@ -65,7 +67,7 @@ def _walk(rows: Lists, columns: Lists, cost: Floats, floor: float, walk: Walk, s
         if count > 0 and (entering < 0 or totals[0] + cost[entering] >= totals[1] - 1e-9):
             column, low = chosen[0], np.inf
             for k in range(min(count, SAMPLE)):
-                random = random * 48271 % 2147483647
+                random = (random * 1103515245 + 12345) & 0x7FFFFFFF
                 other = chosen[k if count <= SAMPLE else (random * count) >> 31]
                 loss = score[other] / cost[other]
                 if other != newest and (

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, csr_array
 
 from ...arrays import Flags, Floats, kernel
 from .highs import Clock
-from .program import EPSILON, Program
+from .program import EPSILON, Program, labels
 from .reductions import Lists
 
 
@@ -32,6 +32,18 @@ def _ball(rows: Lists, columns: Lists, paid: Flags, centre: int, width: int) -> 
     return queue[:size]
 
 
+def _gains_only(window: Program, old: Floats, new: Floats) -> Floats:
+    """Undo each independent part of a change that gains nothing: it may miss an unknown fort."""
+    moved = np.flatnonzero(np.abs(new - old) > 1e-9)
+    effect = csr_array(window.matrix[:, moved] * (new - old)[moved])
+    at_risk = window.matrix @ old + effect.minimum(0).sum(axis=1) < window.floor - 1e-9
+    _, _, part = labels(effect[np.flatnonzero(at_risk)])
+    idle = moved[np.bincount(part, (window.objective * (new - old))[moved])[part] >= 0]
+    kept = new.copy()
+    kept[idle] = old[idle]
+    return kept
+
+
 def sweep(
     program: Program,
     values: Floats,
@@ -40,7 +52,7 @@ def sweep(
     random: np.random.Generator,
     clock: Clock,
 ) -> Floats:
-    """Let `improve` at windows of about `width` PMUs, until each was near the middle of one."""
+    """Let `improve` at windows of about `width` PMUs, until each was well inside one."""
     values, by_column = values.copy(), program.matrix.tocsc()
     lists = Lists.of(program.matrix), Lists.of(by_column.T)
     slack = program.matrix @ values - program.floor
@@ -50,7 +62,7 @@ def sweep(
         if visited[centre] or not clock.left:
             continue
         columns = _ball(*lists, paid, centre, width)
-        visited[columns[: len(columns) // 2]] = True
+        visited[columns[: len(columns) * 2 // 3]] = True
         strip = by_column[:, columns]
         rows, local = np.unique(strip.indices, return_inverse=True)
         matrix = csc_array((strip.data, local, strip.indptr), (len(rows), len(columns))).tocsr()
@@ -66,6 +78,7 @@ def sweep(
         )
         new = improve(window, old)
         if new is not None and objective @ new < objective @ old - EPSILON:
+            new = _gains_only(window, old, new)
             values[columns], paid[columns] = new, objective * new > 0
             slack[rows] += matrix @ (new - old)
     return values

@@ -11,7 +11,8 @@ from ...observability.judge import derive
 from ...placement import Placement, Pmu, wire
 from ...problem import Problem
 from ...rules import Constraints, Rules
-from .columns import Device, Offer, choices, placement_of, wiring_of
+from .columns import Offer, choices
+from .devices import Device, devices_of, placement_of, wiring_of
 from .stream import stream
 
 SORI_SECONDS = 5
@@ -29,7 +30,7 @@ def choose_corridors(problem: Problem, pmus: Sketch) -> Placement:
                 "PMUs at one bus must measure different corridors."
             )
     given = Placement(tuple(Pmu(bus, tuple(ends)) for bus, ends in pmus if ends is not None))
-    pinned = _devices(problem, given)
+    pinned = devices_of(wire(problem, given))
     guess = fit(problem, pmus)
     if all(
         ends is not None or choices(problem, bus) == 1
@@ -42,12 +43,8 @@ def choose_corridors(problem: Problem, pmus: Sketch) -> Placement:
     for demanding in (True, False):
         if found := _valid_choice(_unpriced(problem, demanding), offer):
             return found
-    return placement_of(grid, _observe_more(problem, _devices(problem, guess), set(pinned)))
-
-
-def _devices(problem: Problem, placement: Placement) -> list[Device]:
-    host, start, arcs = (array.tolist() for array in wire(problem, placement))
-    return [(bus, tuple(sorted(arcs[start[k] : start[k + 1]]))) for k, bus in enumerate(host)]
+    devices = _observe_more(problem, devices_of(wire(problem, guess)), set(pinned))
+    return placement_of(grid, wiring_of(devices))
 
 
 def _unpriced(problem: Problem, demanding: bool) -> Problem:
