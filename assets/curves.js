@@ -55,7 +55,7 @@ track(
     const series = {
       best: points.map((point) => (point.valid ? point.cost : null)),
       trying: points.map((point) => (point.valid ? null : point.cost)),
-      bound: points.map((point) => point.bound ?? (swarm ? bound : null)),
+      bound: points.map((point) => point.bound || (swarm ? bound : null)),
       fitness: column("fitness"),
       diversity: column("diversity"),
     };

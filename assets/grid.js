@@ -20,7 +20,7 @@ export const ready = mounted(() => byId("grid")?._cyreg?.cy).then((cy) => {
   cy.off("tap tapstart mouseover mouseout select unselect add remove dragfree resize viewport");
   cy.on("dragpan scrollzoom pinchzoom", () => (userMoved = true));
   cy.on("dragfree", "node", ({ target }) => {
-    if (drawn.scene.xy) desk(drawn.grid).moved[target.data("at")] = [target.position("x"), target.position("y")];
+    if (!live.partial) desk(drawn.grid).moved[target.data("at")] = [target.position("x"), target.position("y")];
     commit();
   });
   new ResizeObserver(() => {
@@ -162,7 +162,7 @@ async function drawOnce(request) {
   const anew = grid !== drawn.grid || around !== drawn.around;
   if (grid !== drawn.grid) write("busy", "Drawing the grid…");
   const scene = await sceneOf(grid);
-  const part = anew && !scene.xy && (await ask("neighbourhood", { grid, ...neighbourhood(grid, scene) }));
+  const part = anew && (!scene.xy || around) && (await ask("neighbourhood", { grid, ...neighbourhood(grid, scene) }));
   unsay("scene");
   if (grid !== wanted.grid) return;
   const state = { picture: wanted.picture, cursor: position(scene, wanted.bus) };
@@ -202,14 +202,17 @@ const depthSlider = slider("depth-slider", "Depth of the neighbourhood", (depth)
 Object.assign(actions, {
   fit: () => frame([]),
   moveAround: (change) => (desk(drawn.grid).around = { ...neighbourhood(drawn.grid, drawn.scene), ...change }),
+  showWhole: () => delete desk(drawn.grid).around,
   centre: (bus = wanted.bus) => actions.moveAround({ centre: bus }),
 });
 
 watch(() => {
-  live.partial = Boolean(drawn.scene && !drawn.scene.xy);
+  live.partial = Boolean(drawn.scene && (!drawn.scene.xy || drawn.around));
+  live.crowded = drawn.large && !live.partial;
+  live.drawable = Boolean(drawn.scene?.xy);
   if (!live.partial) return;
   const { centre, depth } = neighbourhood(drawn.grid, drawn.scene);
-  write("around", `Too large to draw whole: ${drawn.cut ? "the nearest" : "the"} ${drawn.cy.nodes().length} buses within ${depth} of bus ${centre}`);
+  write("around", `${live.drawable ? "Showing" : "Too large to draw whole:"} ${drawn.cut ? "the nearest" : "the"} ${drawn.cy.nodes().length} buses within ${depth} of bus ${centre}`);
   depthSlider({ min: 1, max: 20, value: depth });
 });
 

@@ -24,7 +24,7 @@ function status(run) {
     running: last ? `Running, ${reached}.` : "Running…",
     stopped: last ? `Stopped ${reached}. The best so far is kept.` : "Stopped.",
     failed: "The run failed.",
-    done: run.status === "optimal" ? `Proven optimal in ${seconds}.` : `Finished in ${seconds}.`,
+    done: run.status === "optimal" ? `Proven ${run.settings.count_only ? "minimum" : "optimal"} in ${seconds}.` : `Finished in ${seconds}.`,
   };
   const notes = run.status === "infeasible" ? [] : (run.notes ?? []);
   return [waitingWords(run) ?? words[run.state], ...notes].join(" ").trim();

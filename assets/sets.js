@@ -13,6 +13,7 @@ const find = ({ question, pmus }) =>
 export function keep(entry, row) {
   const work = desk(entry.question.grid);
   if (!entry.pmus.length || find(entry)) return;
+  work.made = Math.max(work.made, ...work.sets.map((set) => Number(set.label) || 0)); // A study brings its labels.
   work.sets.push({ ...entry, id: `showSet/${++work.made}/${entry.question.grid}`, number: work.made, label: entry.label ?? work.made, row });
 }
 

@@ -1,13 +1,15 @@
 """The built-in grids: the IEEE systems as files here, and PEGASE from pandapower on demand."""
 
 import json
+from dataclasses import replace
 from functools import cache
+from importlib.metadata import distribution
 from pathlib import Path
 
 from ..core.errors import InputError, listing
 from ..core.formats.grid_json import GridData, from_data
+from ..core.formats.reading import read_path
 from ..core.grid import Grid
-from .from_pandapower import fetch
 
 FOLDER = Path(__file__).parent
 FAMILIES = {
@@ -25,5 +27,13 @@ def load(name: str) -> Grid:
     if name not in TITLES:
         raise InputError(f"Unknown case {name!r}. The built-in cases are {listing(TITLES, 30)}.")
     if name.startswith("pegase"):
-        return fetch(name, f"case{name.removeprefix('pegase')}pegase", offset=1)
+        return _pegase(name)
     return from_data(GridData(**json.loads((FOLDER / f"{name}.json").read_text("utf-8"))))
+
+
+def _pegase(name: str) -> Grid:
+    """From pandapower's file, which is seconds quicker than importing pandapower to load it."""
+    file = f"pandapower/networks/power_system_test_case_jsons/case{name.removeprefix('pegase')}pegase.json"
+    grid = read_path(Path(str(distribution("pandapower").locate_file(file))))
+    # Its bus names are the real numbers less one.
+    return replace(grid, name=name, buses=tuple(str(int(bus) + 1) for bus in grid.buses), notes=())

@@ -65,7 +65,7 @@ def blanks() -> dict[str, Figure]:
     """The live charts without data. assets/curves.js fills each trace by its `meta`."""
     convergence = [
         line("Fitness", GREY, width=1.3) | {"meta": "fitness", "yaxis": "y2", "connectgaps": True},
-        line("Bound", GREEN, dash="dash") | {"meta": "bound"},
+        line("Bound", GREEN, dash="dash", shape="hv") | {"meta": "bound"},
         line("Not yet observable", BLUE, shape="hv", dash="dot", width=1.3) | {"meta": "trying"},
         line("Best", BLUE, shape="hv") | {"meta": "best"},
     ]

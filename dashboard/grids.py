@@ -24,7 +24,7 @@ class Grids:
     def get(self, owner: str, key: str) -> Grid:
         """A key names a built-in case, a lesson's grid or an upload. It is never a path."""
         if key.startswith("pegase"):
-            with self._fetching:  # The page asks twice at once, and pandapower takes seconds.
+            with self._fetching:  # The page asks twice at once, and one reading will do.
                 return cases.load(key)
         if key in cases.TITLES:
             return cases.load(key)

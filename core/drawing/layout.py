@@ -39,7 +39,7 @@ def positions(grid: Grid) -> Floats:
     if known.any():
         _interpolate(links, xy, np.flatnonzero(known), np.flatnonzero(anchored & ~known))
         xy[anchored] /= _typical_length(grid.edges[anchored[grid.edges[:, 0]]], xy)
-        xy[anchored] = _separate(_spread(xy[anchored]))
+        xy[anchored] = _separate(_roomier(_spread(xy[anchored])))
         pieces.append(np.flatnonzero(anchored))
     loose = np.flatnonzero(~anchored)
     loose = loose[np.argsort(grid.island[loose], kind="stable")]
@@ -102,6 +102,14 @@ def _spread(xy: Floats) -> Floats:
     return np.asarray(xy + 0.5 * np.sqrt(rank)[:, None] * turn)
 
 
+def _roomier(xy: Floats) -> Floats:
+    """Enlarge a drawing, up to fourfold, until most of its buses have room among their nearest."""
+    if len(xy) <= _FULL_STRESS:
+        return xy
+    crowded = np.quantile(KDTree(xy).query(xy, k=[5])[0], 0.2)
+    return np.asarray(xy * np.clip(1.1 / max(crowded, 1e-9), 1, 4))
+
+
 def _separate(xy: Floats, room: float = 0.8, rounds: int = 40) -> Floats:
     """Nudge apart buses whose symbols would overlap."""
     for _ in range(rounds if len(xy) <= _FULL_STRESS else 10):
@@ -159,7 +167,7 @@ def _island(links: csr_array) -> Floats:
     sweeps = 300 if count == size else 60
     terms = near.indptr.astype(np.int32), near.indices.astype(np.int32), near.data
     _majorise(xy, *terms, pivots.astype(np.int32), np.ascontiguousarray(hops), sweeps)
-    xy = _separate(xy - xy.mean(axis=0))
+    xy = _separate(_roomier(xy - xy.mean(axis=0)))
     if count == size:
         xy = _clear_corridors(xy, np.transpose(triu(links).nonzero()))
     return np.asarray(xy @ np.linalg.eigh(xy.T @ xy)[1][:, ::-1])

@@ -112,6 +112,13 @@ class Pool:
             order = self._order()
         return order.index(job) + 1 if job in order else 0
 
+    def turn(self, owner: str) -> int:
+        """The place of this owner's next job, or 0 while one of theirs is running."""
+        with self._changed:
+            if any(job.owner == owner for job in self._running):
+                return 0
+            return next((k for k, job in enumerate(self._order(), 1) if job.owner == owner), 0)
+
     def load(self) -> dict[str, int]:
         with self._changed:
             return {"running": len(self._running), "queued": len(self._order())}

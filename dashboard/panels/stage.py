@@ -55,6 +55,7 @@ def _toolbar() -> html.Div:
                 button("Remove all PMUs", "clear", kind="icon", icon="clear"),
                 className="row edits",
             ),
+            when("live/crowded live/chosen", button("Its neighbourhood", "centre", kind="quiet")),
             search,
             button("Fit the grid to the view", "fit", kind="icon", icon="fit"),
         ],
@@ -95,6 +96,9 @@ def layout() -> html.Div:
         slot("around"),
         slot("depth-slider"),
         when("live/chosen", button("Centre on the chosen bus", "centre", kind="quiet")),
+        when(
+            "live/drawable", button("Show the whole grid", "showWhole", kind="icon", icon="close")
+        ),
         className="banner lens",
     )
     canvas = html.Div(

@@ -95,12 +95,14 @@ def poll() -> Reply:
     job = held.ledger.get(owner(), asked.token, *_ANSWERED, comparing.compare)
     if asked.stop:
         job.stop()
+    # A comparison waits as its runs do.
+    place = held.pool.turn(job.owner) if job.task is comparing.compare else held.pool.place(job)
     return {
-        "state": job.state,
+        "state": "queued" if place and job.state == "running" else job.state,
         "error": job.error,
         "news": job.news,
         "done": job.events[-1].done if job.events else 0,
-        "place": held.pool.place(job) if job.state == "queued" else 0,
+        "place": place,
     }
 
 

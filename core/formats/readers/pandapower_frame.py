@@ -6,6 +6,7 @@ from math import nan
 from typing import Any
 
 from ...errors import InputError
+from ...grid import natural_key
 from ..faults import Place, quoted
 from ..values import flag
 
@@ -74,6 +75,13 @@ class Frame:
     def generation_sign(self) -> int:
         """Before version 2, generation was written as a negative load, in kW."""
         return -1 if self.name in _GENERATING and "p_kw" in self.columns else 1
+
+    def by_index(self) -> "Frame":
+        """In pandapower's own order. Older files list their rows as 0, 1, 10, 100."""
+        rows = sorted(
+            zip(self.index, self.data, strict=True), key=lambda row: natural_key(str(row[0]))
+        )
+        return Frame(self.name, self.columns, [row[0] for row in rows], [row[1] for row in rows])
 
     def elements(self, place: Place) -> Iterator[Element]:
         columns = {_modern(str(column)): at for at, column in enumerate(self.columns)}

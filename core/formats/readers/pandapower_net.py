@@ -40,6 +40,7 @@ def build(frames: Mapping[str, Frame], parameters: Mapping[str, Any]) -> Builder
     if "bus" not in frames:
         raise InputError("It has no bus table, so it is not a pandapower net.")
     limits.check_count(len(frames["bus"].data), limits.MAX_BUSES, "buses")
+    frames = {**frames, "bus": frames["bus"].by_index()}
     values = [list(parameters.values())]
     with Place() as place:
         [net] = Frame("parameters", list(parameters), [0], values).elements(place)
