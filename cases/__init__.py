@@ -12,6 +12,7 @@ from ..core.formats.reading import read_path
 from ..core.grid import Grid
 
 FOLDER = Path(__file__).parent
+_PANDAPOWER_CASES = "pandapower/networks/power_system_test_case_jsons"
 FAMILIES = {
     "IEEE transmission systems": {
         f"ieee{n}": f"IEEE {n}-bus" for n in (14, 24, 30, 39, 57, 118, 300)
@@ -33,7 +34,7 @@ def load(name: str) -> Grid:
 
 def _pegase(name: str) -> Grid:
     """From pandapower's file, which is seconds quicker than importing pandapower to load it."""
-    file = f"pandapower/networks/power_system_test_case_jsons/case{name.removeprefix('pegase')}pegase.json"
+    file = f"{_PANDAPOWER_CASES}/case{name.removeprefix('pegase')}pegase.json"
     grid = read_path(Path(str(distribution("pandapower").locate_file(file))))
     # Its bus names are the real numbers less one.
     return replace(grid, name=name, buses=tuple(str(int(bus) + 1) for bus in grid.buses), notes=())

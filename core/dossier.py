@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .errors import InputError, figure, listing
-from .evidence.estimation import examine
 from .formats.cells import Row
 from .formats.placement_tables import corridors_cell
 from .observability.outage_table import ranked_outages
@@ -64,6 +63,8 @@ class Dossier:
 
     @cached_property
     def _numerical_check(self) -> str:
+        from .evidence.estimation import examine
+
         try:
             return " ".join(examine(self.plan.problem, self.plan.report).findings())
         except InputError as error:

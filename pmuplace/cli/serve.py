@@ -1,5 +1,6 @@
 """`serve`: start the dashboard."""
 
+import gc
 import re
 import secrets
 from pathlib import Path
@@ -35,10 +36,14 @@ def serve(
     lessons: Annotated[Path | None, Option(metavar="FOLDER", help="Add your own lessons.")] = None,
 ) -> None:
     """Start the dashboard."""
+    gc.disable()  # Collecting while Dash is imported finds nothing, and slows the start.
     from ..dashboard import server
     from ..dashboard.guard import Access, is_loopback
     from ..dashboard.limits import Limits
     from ..dashboard.services import Services
+
+    gc.freeze()
+    gc.enable()
 
     if not re.fullmatch(r"[\w/.~-]*", prefix):
         raise InputError(f"The prefix is a path such as /pmu/, not {prefix!r}.")
