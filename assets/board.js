@@ -2,7 +2,7 @@
 // This module edits it, with undo, and asks the judge about it.
 
 import { Judging } from "./judging.js";
-import { actions, perform, say, typing } from "./page.js";
+import { actions, perform, say, typing, unsay } from "./page.js";
 import { keep, refreshRow } from "./sets.js";
 import { desk, live, question, study, track } from "./study.js";
 
@@ -43,7 +43,7 @@ export function examined() {
   return { question: lens()?.question ?? asked(), pmus: lens()?.pmus ?? pmus, failed, opened };
 }
 
-export const judging = new Judging("judge", ({ request: { question }, pmus, valid, row }) => {
+function answered({ request: { question }, pmus, valid, row }) {
   const work = board();
   if (work.edited && !lens()) {
     work.pmus = pmus; // With the corridors that the server chose for a new PMU.
@@ -51,7 +51,16 @@ export const judging = new Judging("judge", ({ request: { question }, pmus, vali
     if (valid && boardName() === "plan") keep({ question, pmus }, row);
   }
   refreshRow({ question, pmus }, row);
-});
+}
+
+/** An edit that cannot be judged, such as a PMU on a star point, is taken back. */
+function refusing(error) {
+  if (!board().edited || !history().undo.length) return;
+  settle(board(), history().undo.pop());
+  say(error.message, "edit");
+}
+
+export const judging = new Judging("judge", answered, refusing);
 
 /** The placement as it is drawn, with the corridors that it is shown with. */
 export const shownPmus = () => (judging.current ? judging.answer.pmus : examined().pmus);
@@ -86,6 +95,7 @@ export function settle(work, state) {
 /** Put a placement on the board. One with no `origin` is the user's own. */
 export function place(pmus, origin = null) {
   if (!editable()) return;
+  unsay("edit");
   checkpoint();
   settle(board(), { pmus, origin, edited: origin === null });
 }

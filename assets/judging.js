@@ -15,8 +15,9 @@ export class Judging {
   #timer;
   #pause = 0;
 
-  constructor(route, answered = () => {}) {
-    Object.assign(this, { route, answered });
+  /** `answered` and `refusing` hear of the answer to the newest request, or of its refusal. */
+  constructor(route, answered, refusing) {
+    Object.assign(this, { route, answered, refusing });
   }
 
   /** True if `answer` is about the newest request. */
@@ -51,6 +52,7 @@ export class Judging {
       this.refused = true;
       retry = error.offline;
       say(error.message, this.route);
+      if (!error.offline && !error.gone && this.#asked === this.#wanted) this.refusing(error);
     } finally {
       this.#busy = false;
     }

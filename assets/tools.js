@@ -41,7 +41,7 @@ function meterCorridor(at) {
 
 function placeAt(bus) {
   const existing = board() === desk() && desk().constraints.existing?.includes(bus);
-  if (existing) say(`The PMU at bus ${bus} exists already. Unmark it under Sites and costs.`, "judge");
+  if (existing) say(`The PMU at bus ${bus} exists already. Unmark it under Sites and costs.`, "edit");
   else actions.togglePmu(bus);
 }
 

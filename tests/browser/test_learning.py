@@ -126,6 +126,9 @@ def test_a_link_of_format_1_keeps_opening(visit, server):
     tab.shows(verdict="4 buses lost")
     tab.page.goto(f"{server.url}#v=1&case=../secrets")
     tab.says("which is not built in")
+    tab.page.goto(f"{server.url}#v=1&case=ieee14&pmus=2,99")
+    tab.says("Unknown bus 99")
+    tab.wait_marked("pmu", [2, 6, 9])
 
 
 def test_pictures_carry_the_grid_and_its_legend(tab):
