@@ -72,6 +72,9 @@ def test_a_study_opens_however_it_was_saved_but_not_cut_off(tmp_path):
     for encoding in ("utf-8-sig", "utf-16"):
         path.write_text(text, encoding, newline="\r\n")
         assert load(path).size == 14
+    path.write_text(text.replace("West", "Запад"), "cp1251")
+    with pytest.raises(InputError, match="Save it as UTF-8"):
+        load(path)
     path.write_bytes(FIXTURE.read_bytes()[:-200])
     with pytest.raises(InputError, match=r"Line \d+.*cut off"):
         load(path)

@@ -107,8 +107,11 @@ def read_study(name: str, data: bytes) -> Study:
 
 
 def _parsed(data: bytes) -> Study:
+    text, guessed = decode(data)
+    if guessed:
+        raise InputError("It was saved in a code page, which could garble names. Save it as UTF-8.")
     try:
-        parts: dict[str, Any] = json.loads(decode(data).text)
+        parts: dict[str, Any] = json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(f"Line {error.lineno}: {error.msg}. It may be cut off.") from None
     except (RecursionError, ValueError) as error:
@@ -116,7 +119,7 @@ def _parsed(data: bytes) -> Study:
     version, grid = parts.pop("format_version", None), parts.pop("grid", None)
     if (
         parts.pop("format", None) != FORMAT
-        or type(version) is not int
+        or not isinstance(version, int | float)
         or not isinstance(grid, dict)
     ):
         raise InputError("It lacks its format, its format version or its grid.")
