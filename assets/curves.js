@@ -31,7 +31,7 @@ function countAxis(values, priced) {
   const high = known.reduce((a, b) => Math.max(a, b), 0);
   const margin = Math.max((high - low) * 0.12, 0.7);
   const ticks = high - low < 6 && !priced ? { dtick: 1 } : {};
-  return { title: titled(priced ? "Cost" : "PMUs"), range: [low - margin, high + margin], ...ticks };
+  return { title: titled(priced ? "Cost" : "PMUs"), tickformat: ",~r", range: [low - margin, high + margin], ...ticks };
 }
 
 function provenBound() {

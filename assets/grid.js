@@ -95,7 +95,7 @@ function classes({ picture, cursor }) {
   const longest = (drawn.scene.longest ??= ids.reduce((most, id) => Math.max(most, id.length), 0));
   const buses = marksByElement(picture?.buses);
   const corridors = marksByElement(picture?.corridors);
-  const label = (at) => (longest > 5 ? "outer-label" : ids[at].length > 3 ? "small-label" : "");
+  const label = (at) => (longest > 4 ? "outer-label" : ids[at].length > 3 ? "small-label" : "");
   const plain = drawn.large ? "plain" : "";
   const aside = (...ends) => (framed.length && !ends.every((at) => framed.includes(at)) ? " aside" : "");
   return [

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -82,6 +82,10 @@ class Grid:
         grid = cls(name, ids, edges, np.zeros(len(ids), bool), np.zeros(len(ids), bool))
         grid.zib[grid.locate(zibs)] = True
         return grid
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, which is large, and which another thread may be adding to."""
+        return {one.name: getattr(self, one.name) for one in fields(self)}
 
     def __repr__(self) -> str:
         return f"Grid({self.name!r}, {self.size} buses, {len(self.edges)} corridors)"

@@ -45,6 +45,10 @@ class Problem:
         self.min_boi: Ints = self._by_bus(given.min_boi, 0).astype(np.int32)
         grid.locate(given.substation)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Made again on arrival in a worker: the arrays follow from these three."""
+        return Problem, (self.grid, self.rules, self.constraints)
+
     def _by_bus(self, values: Mapping[str, float], default: float) -> Floats:
         array = np.full(self.grid.size, default, float)
         array[self.grid.locate(values)] = list(values.values())

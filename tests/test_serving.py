@@ -9,8 +9,10 @@ import time
 import psutil
 import pytest
 
-from pmuplace import Grid
+from pmuplace import Grid, load
+from pmuplace.core.problem import Problem
 from pmuplace.core.workers.job import Job
+from pmuplace.core.workers.pool import Pool
 from pmuplace.dashboard.app import create_app
 from pmuplace.dashboard.grids import Grids
 from pmuplace.dashboard.guard import Access
@@ -201,6 +203,17 @@ def test_abandoned_runs_stop_and_old_data_goes():
     assert len(grids) == 2
     with pytest.raises(GoneError):
         grids.get("a", "x")
+
+
+def test_a_job_that_cannot_be_sent_fails_alone():
+    pool = Pool(1)
+    try:
+        unsendable = pool.submit(Job("a", tasks.solve, (lambda: None,)))
+        sound = pool.submit(Job("b", tasks.solve, (Problem(load("ieee14")), "greedy", {})))
+        assert sound.ended.wait(300)
+        assert (unsendable.state, sound.state) == ("failed", "done")
+    finally:
+        pool.close()
 
 
 def test_a_port_in_use_gets_a_plain_message(server):

@@ -74,7 +74,7 @@ def _text(words: str, x: float, y: float, size: float, colour: str, anchor: str 
 def _elements(grid: Grid, picture: Picture, xy: Floats) -> list[str]:
     """Corridors, then buses. A bus at NaN is left out."""
     colours, points = THEMES["light"], (xy @ [1, 1j]).tolist()
-    shown, outside = np.isfinite(xy[:, 0]), max(map(len, grid.buses)) > 5
+    shown, outside = np.isfinite(xy[:, 0]), max(map(len, grid.buses)) > 4
     on_bus, on_corridor = marks_by_element(picture.buses), marks_by_element(picture.corridors)
     looks = {
         at: combined(BUS, BUS_MARKS, on_bus[at], "light") for at in np.flatnonzero(shown).tolist()

@@ -8,7 +8,6 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 
 from . import worker
 from .job import Job, State
@@ -180,9 +179,12 @@ class Pool:
         process.kill()
 
     def _attempt(self, process: _Process, job: Job) -> bool:
-        with suppress(EOFError, OSError):
+        try:
             return process.perform(job, self._seconds)
-        log.warning("Worker %s died during a job", process.process.pid)
+        except (EOFError, OSError):
+            log.warning("Worker %s died during a job", process.process.pid)
+        except Exception:  # This thread must outlive any one job, or the pool shrinks for good.
+            log.exception("A job could not be passed to its worker")
         job.advance("failed", error="The worker process stopped unexpectedly. Run it again.")
         return False
 
