@@ -35,7 +35,8 @@ export function look(lens) {
   if (lens) Object.assign(board(), { failed: [], opened: [] });
 }
 
-export const lens = () => (live.lens?.over === JSON.stringify([study.view, asked()]) ? live.lens : null);
+export const lens = () =>
+  live.lens?.over === JSON.stringify([study.view, asked()]) ? live.lens : null;
 
 /** What is on the grid, as the server takes it (`Examined` in dashboard/question.py). */
 export function examined() {
@@ -128,7 +129,10 @@ Object.assign(actions, {
 
 track(
   () => [history().undo.length > 0, history().redo.length > 0],
-  (possible) => ["undo", "redo"].forEach((name, k) => (document.querySelector(`[data-do=${name}]`).disabled = !possible[k])),
+  (possible) =>
+    ["undo", "redo"].forEach(
+      (name, k) => (document.querySelector(`[data-do=${name}]`).disabled = !possible[k]),
+    ),
 );
 
 document.addEventListener("keydown", (event) => {

@@ -4,12 +4,25 @@ import { look, place } from "./board.js";
 import { endings, launch, showProgress, waitingWords } from "./following.js";
 import { actions, byId, make, perform } from "./page.js";
 import { ask, download, plainError } from "./server.js";
-import { adopt, config, desk, mirror, question, same, settings, study, track, watch } from "./study.js";
+import {
+  adopt,
+  config,
+  desk,
+  mirror,
+  question,
+  same,
+  settings,
+  study,
+  track,
+  watch,
+} from "./study.js";
 
 /** The form's method with what differs from its defaults, as `pmuplace compare` spells it. */
 function variant() {
   const { defaults } = config.methods[study.algorithm];
-  const changed = Object.entries(settings()).filter(([name, value]) => name !== "seed" && value !== defaults[name]);
+  const changed = Object.entries(settings()).filter(
+    ([name, value]) => name !== "seed" && value !== defaults[name],
+  );
   const spell = (value) => ({ true: "on", false: "off" })[value] ?? value;
   return [study.algorithm, ...changed.map(([name, value]) => `${name}=${spell(value)}`)].join(":");
 }
@@ -23,17 +36,31 @@ Object.assign(actions, {
     study.compare[list] = [...new Set([...study.compare[list], label])];
     setTimeout(() => byId("variants").scrollIntoView({ block: "center" }));
   },
-  removeVariant: (label) => (study.compare.variants = study.compare.variants.filter((other) => other !== label)),
+  removeVariant: (label) =>
+    (study.compare.variants = study.compare.variants.filter((other) => other !== label)),
   compare() {
     const { methods, variants, runs } = study.compare;
     study.sheets.compare = "results";
-    return launch("compare", "compare", { question: question(), variants: [...methods, ...variants], runs });
+    return launch("compare", "compare", {
+      question: question(),
+      variants: [...methods, ...variants],
+      runs,
+    });
   },
   async showFrequency(index) {
     const job = study.jobs.compare;
     const { picture, label } = await ask("frequency", { token: job.token, index });
     adopt(job.question);
-    const headline = { count: "", cost: "", observed: "", sori: "", twice: "", tone: "none", verdict: "", reason: "Hover over a bus for its share." };
+    const headline = {
+      count: "",
+      cost: "",
+      observed: "",
+      sori: "",
+      twice: "",
+      tone: "none",
+      verdict: "",
+      reason: "Hover over a bus for its share.",
+    };
     look({ picture, headline: { ...headline, heading: `How often ${label} chooses each bus` } });
   },
   async showPrinted(number) {
@@ -59,7 +86,11 @@ track(
   () => study.compare.variants,
   (variants) => {
     const rows = variants.map((label) => {
-      const remove = make("button", { className: "button square", title: `Remove ${label}`, onclick: () => perform("removeVariant", label) });
+      const remove = make("button", {
+        className: "button square",
+        title: `Remove ${label}`,
+        onclick: () => perform("removeVariant", label),
+      });
       remove.append(make("span", { className: "icon icon-close" }));
       return make("div", { className: "row spread variant" }, label, remove);
     });
@@ -70,7 +101,18 @@ track(
 watch(() => {
   const job = study.jobs.compare;
   const share = `${Math.round(100 * (job?.done ?? 0))}%`;
-  const words = { done: "Finished.", stopped: `Cancelled at ${share}. The finished runs are shown.`, failed: "The comparison failed." };
-  const stale = job && !same(job.question, question()) ? " It was run on another grid or under other rules." : "";
-  showProgress("compare", job, job ? (waitingWords(job) ?? words[job.state] ?? `Running: ${share}.`) + stale : "");
+  const words = {
+    done: "Finished.",
+    stopped: `Cancelled at ${share}. The finished runs are shown.`,
+    failed: "The comparison failed.",
+  };
+  const stale =
+    job && !same(job.question, question())
+      ? " It was run on another grid or under other rules."
+      : "";
+  showProgress(
+    "compare",
+    job,
+    job ? (waitingWords(job) ?? words[job.state] ?? `Running: ${share}.`) + stale : "",
+  );
 });

@@ -17,7 +17,11 @@ export function controlsChanged(inputs, triggered) {
     const old = before.get(id.bind);
     const edited = old && touched.includes(JSON.stringify(id.bind)) && !same(old.value, value);
     if (edited) put(id.bind, value);
-    controls.set(id.bind, { id, value: old && !edited ? old.value : value, usual: old ? old.usual : value });
+    controls.set(id.bind, {
+      id,
+      value: old && !edited ? old.value : value,
+      usual: old ? old.usual : value,
+    });
   }
   commit();
 }
@@ -31,13 +35,15 @@ function holds(condition) {
 }
 
 function showBlocks() {
-  for (const button of document.querySelectorAll("[data-on]")) button.ariaPressed = holds(button.dataset.on);
+  for (const button of document.querySelectorAll("[data-on]"))
+    button.ariaPressed = holds(button.dataset.on);
   for (const block of document.querySelectorAll("[data-when]")) {
     const shown = holds(block.dataset.when);
     const hadFocus = !shown && block.contains(document.activeElement);
     block.classList.toggle("on", shown);
     // Run and Stop take each other's place, and so does the keyboard's focus.
-    if (hadFocus) queueMicrotask(() => block.parentNode.querySelector(":scope > .on button")?.focus());
+    if (hadFocus)
+      queueMicrotask(() => block.parentNode.querySelector(":scope > .on button")?.focus());
   }
 }
 

@@ -12,14 +12,22 @@ function fill(name, xs, series, titles, empty, marker) {
   for (const trace of figure.data) {
     const y = series[trace.meta];
     const values = y.filter((value) => value != null).length;
-    Object.assign(trace, { x: xs, y, visible: values > 0, mode: values === 1 ? "markers" : "lines" });
+    Object.assign(trace, {
+      x: xs,
+      y,
+      visible: values > 0,
+      mode: values === 1 ? "markers" : "lines",
+    });
   }
   const shown = figure.data.some((trace) => trace.visible);
   for (const axis of ["xaxis", "yaxis", "yaxis2"].filter((axis) => figure.layout[axis])) {
     Object.assign(figure.layout[axis], { visible: shown }, titles[axis]);
   }
   const at = Math.max(marker, 0.7);
-  if (marker != null) figure.layout.shapes = [{ type: "line", x0: at, x1: at, yref: "paper", y0: 0, y1: 1, line: { color: "#8792a5" } }];
+  if (marker != null)
+    figure.layout.shapes = [
+      { type: "line", x0: at, x1: at, yref: "paper", y0: 0, y1: 1, line: { color: "#8792a5" } },
+    ];
   dash_clientside.set_props(name, { figure });
   write(`${name}-empty`, shown ? "" : empty);
 }
@@ -31,7 +39,12 @@ function countAxis(values, priced) {
   const high = known.reduce((a, b) => Math.max(a, b), 0);
   const margin = Math.max((high - low) * 0.12, 0.7);
   const ticks = high - low < 6 && !priced ? { dtick: 1 } : {};
-  return { title: titled(priced ? "Cost" : "PMUs"), tickformat: ",~r", range: [low - margin, high + margin], ...ticks };
+  return {
+    title: titled(priced ? "Cost" : "PMUs"),
+    tickformat: ",~r",
+    range: [low - margin, high + margin],
+    ...ticks,
+  };
 }
 
 function provenBound() {
@@ -51,7 +64,9 @@ track(
     const column = (name) => points.map((point) => point[name]);
     // Most of a swarm's change comes in its first iterations, which a linear axis would hide.
     const xs = swarm ? points.map((point) => Math.max(point.iteration, 0.7)) : column("seconds");
-    const xaxis = swarm ? { type: "log", dtick: 1 } : { title: titled("Seconds"), rangemode: "tozero" };
+    const xaxis = swarm
+      ? { type: "log", dtick: 1 }
+      : { title: titled("Seconds"), rangemode: "tozero" };
     const series = {
       best: points.map((point) => (point.valid ? point.cost : null)),
       trying: points.map((point) => (point.valid ? null : point.cost)),
@@ -61,7 +76,21 @@ track(
     };
     const yaxis = countAxis([...column("cost"), ...series.bound], judging.answer?.headline.cost);
     const waiting = "It appears when you run.";
-    fill("convergence", xs, series, { xaxis, yaxis, yaxis2: { visible: series.fitness.some((value) => value != null) } }, waiting, replayed);
-    fill("diversity", xs, series, { xaxis }, length ? "This method has no swarm." : waiting, replayed);
+    fill(
+      "convergence",
+      xs,
+      series,
+      { xaxis, yaxis, yaxis2: { visible: series.fitness.some((value) => value != null) } },
+      waiting,
+      replayed,
+    );
+    fill(
+      "diversity",
+      xs,
+      series,
+      { xaxis },
+      length ? "This method has no swarm." : waiting,
+      replayed,
+    );
   },
 );

@@ -10,9 +10,14 @@ import { desk, live, question, settings, study } from "./study.js";
 const PNG_SCALE = 2;
 
 async function asPng(svg) {
-  const image = make("img", { src: URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" })) });
+  const image = make("img", {
+    src: URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" })),
+  });
   await image.decode();
-  const canvas = make("canvas", { width: PNG_SCALE * image.width, height: PNG_SCALE * image.height });
+  const canvas = make("canvas", {
+    width: PNG_SCALE * image.width,
+    height: PNG_SCALE * image.height,
+  });
   canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
   URL.revokeObjectURL(image.src);
   return new Promise((resolve) => canvas.toBlob(resolve));
@@ -25,7 +30,12 @@ Object.assign(actions, {
     const chosen = kind === "workbook" ? await ticked() : [];
     const method = kind === "study" ? { algorithm: study.algorithm, settings: settings() } : origin;
     await download(`export/${kind}`, {
-      ...kept({ ...method, question: question(), pmus: kind !== "study" && live.board === "plan" ? examined().pmus : pmus, label: "shown" }),
+      ...kept({
+        ...method,
+        question: question(),
+        pmus: kind !== "study" && live.board === "plan" ? examined().pmus : pmus,
+        label: "shown",
+      }),
       ...{ moved, rollout, form, asked: desk().asked, answer: study.jobs.answer?.token },
       sets: (kind === "study" ? sets : chosen).map(kept),
     });
@@ -33,9 +43,20 @@ Object.assign(actions, {
   async exportPicture(format) {
     if (!drawn.picture) throw plainError("There is no grid on the screen to export.");
     const { buses, corridors, legend } = drawn.picture;
-    const xy = Object.fromEntries(drawn.nodes.flatMap((node, at) => [[at, [node.position("x"), node.position("y")]]]));
-    const said = live.stepping ? byId("step-place").textContent : live.caption || byId("heading").textContent || byId("verdict").textContent;
-    const response = await ask("export/picture", { grid: asked().grid, buses, corridors, legend, xy, caption: `${drawn.scene.name}: ${said}` });
+    const xy = Object.fromEntries(
+      drawn.nodes.flatMap((node, at) => [[at, [node.position("x"), node.position("y")]]]),
+    );
+    const said = live.stepping
+      ? byId("step-place").textContent
+      : live.caption || byId("heading").textContent || byId("verdict").textContent;
+    const response = await ask("export/picture", {
+      grid: asked().grid,
+      buses,
+      corridors,
+      legend,
+      xy,
+      caption: `${drawn.scene.name}: ${said}`,
+    });
     const svg = await response.blob();
     saveAs(format === "png" ? await asPng(svg) : svg, fileName(response).replace(/svg$/, format));
   },

@@ -12,7 +12,10 @@ const recipes = new Map();
 const chooser = make("input", { type: "file", multiple: true, hidden: true });
 
 function send(files) {
-  const fields = files.flatMap((file) => [["name", file.name], ["size", file.size]]);
+  const fields = files.flatMap((file) => [
+    ["name", file.name],
+    ["size", file.size],
+  ]);
   return post(`open?${new URLSearchParams([["grid", study.grid], ...fields])}`, new Blob(files));
 }
 
@@ -25,12 +28,30 @@ function showGrid({ grid, title }, recipe) {
 }
 
 /** A study that is open already keeps the work done on it since. */
-async function takeStudy({ question: saved, algorithm, settings, sets, shown, rollout, moved, asked, budget, stages, depth }) {
-  if (desk().made) return say("This study is open already, with your work on it since.", "openFiles", "news");
+async function takeStudy({
+  question: saved,
+  algorithm,
+  settings,
+  sets,
+  shown,
+  rollout,
+  moved,
+  asked,
+  budget,
+  stages,
+  depth,
+}) {
+  if (desk().made)
+    return say("This study is open already, with your work on it since.", "openFiles", "news");
   adopt(saved);
   if (algorithm in config.methods) adoptMethod(algorithm, settings);
   const form = { budget: budget ?? "", stages, depth };
-  Object.assign(desk(), { moved, asked, form, rollout: rollout && { ...rollout, question: tidy(rollout.question) } });
+  Object.assign(desk(), {
+    moved,
+    asked,
+    form,
+    rollout: rollout && { ...rollout, question: tidy(rollout.question) },
+  });
   for (const set of sets) await judgeAndKeep({ ...set, question: tidy(set.question) });
   place(shown, { question: question() });
 }
@@ -47,7 +68,9 @@ Object.assign(actions, {
   chooseFile: () => chooser.click(),
   async openFiles(files) {
     if (files.reduce((bytes, file) => bytes + file.size, 0) > config.maxBytes) {
-      throw plainError(`Cannot read ${files[0].name}. It is larger than the limit of ${config.maxBytes >> 20} MB.`);
+      throw plainError(
+        `Cannot read ${files[0].name}. It is larger than the limit of ${config.maxBytes >> 20} MB.`,
+      );
     }
     write("busy", "Reading the file…");
     const opened = await send(files).finally(() => write("busy", ""));
@@ -62,7 +85,8 @@ Object.assign(actions, {
     showGrid(opened, () => send(files));
     return opened.work ? takeStudy(opened.work) : actions.about();
   },
-  about: () => dash_clientside.set_props("about-grid", { data: { grid: asked().grid, at: Date.now() } }),
+  about: () =>
+    dash_clientside.set_props("about-grid", { data: { grid: asked().grid, at: Date.now() } }),
   closeAbout: () => dash_clientside.set_props("about", { opened: false }),
   async keepAbove() {
     const cut = { grid: asked().grid, kv: desk().form?.kv };
@@ -78,7 +102,9 @@ hooks.regain = async (grid) => recipes.has(grid) && Boolean(await recipes.get(gr
 
 mirror({ bind: "grid", is: "value" }, "data", () => {
   const files = Object.entries(study.desks).filter(([, work]) => work.title);
-  const own = files.length ? { "Your files": Object.fromEntries(files.map(([key, work]) => [key, work.title])) } : {};
+  const own = files.length
+    ? { "Your files": Object.fromEntries(files.map(([key, work]) => [key, work.title])) }
+    : {};
   return Object.entries({ ...own, ...config.cases }).map(([group, grids]) => ({
     group,
     items: Object.entries(grids).map(([value, label]) => ({ value, label })),

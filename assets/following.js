@@ -23,7 +23,10 @@ export async function follow(job, { wanted, poll, interval }) {
     }
     if (ENDED.includes(job.state)) break;
     commit();
-    await Promise.race([sleep(Math.min(interval(), 60 + 40 * polls)), new Promise((wake) => sleepers.add(wake))]);
+    await Promise.race([
+      sleep(Math.min(interval(), 60 + 40 * polls)),
+      new Promise((wake) => sleepers.add(wake)),
+    ]);
     sleepers.clear();
   }
   const fresh = wanted() && job.live;
@@ -56,10 +59,12 @@ export const endings = {};
 
 async function followNamed(name) {
   const job = study.jobs[name];
-  const poll = async () => Object.assign(job, await ask("job", { token: job.token, stop: Boolean(job.stop) }));
+  const poll = async () =>
+    Object.assign(job, await ask("job", { token: job.token, stop: Boolean(job.stop) }));
   const interval = () => (name === "compare" ? 1000 : 400);
   const fresh = await follow(job, { wanted: () => study.jobs[name] === job, poll, interval });
-  if (job.state === "failed" && (job.gone || !job.news) && study.jobs[name] === job) delete study.jobs[name];
+  if (job.state === "failed" && (job.gone || !job.news) && study.jobs[name] === job)
+    delete study.jobs[name];
   else if (fresh) await endings[name]?.(job);
 }
 

@@ -1,7 +1,8 @@
 // Draws a grid in Cytoscape and paints pictures on it (core/drawing/picture.py).
 // Elements are numbered, never named after buses, so no bus id reaches a selector.
 
-import { actions, byId, make, mounted, say, slider, unsay, write } from "./page.js";
+import { badgeImage, classes, showLegend } from "./marks.js";
+import { actions, byId, mounted, say, slider, unsay, write } from "./page.js";
 import { ask } from "./server.js";
 import { commit, config, desk, live, track, watch } from "./study.js";
 
@@ -20,7 +21,8 @@ export const ready = mounted(() => byId("grid")?._cyreg?.cy).then((cy) => {
   cy.off("tap tapstart mouseover mouseout select unselect add remove dragfree resize viewport");
   cy.on("dragpan scrollzoom pinchzoom", () => (userMoved = true));
   cy.on("dragfree", "node", ({ target }) => {
-    if (!live.partial) desk(drawn.grid).moved[target.data("at")] = [target.position("x"), target.position("y")];
+    if (!live.partial)
+      desk(drawn.grid).moved[target.data("at")] = [target.position("x"), target.position("y")];
     commit();
   });
   new ResizeObserver(() => {
@@ -44,10 +46,24 @@ function fit() {
   const chosen = framed.map((at) => nodes[at]).filter(Boolean);
   const points = (chosen.length ? chosen : nodes.filter(Boolean)).map((node) => node.position());
   if (!cy?.width() || !points.length) return;
-  const span = (axis) => points.reduce(([low, high], point) => [Math.min(low, point[axis] - 40), Math.max(high, point[axis] + 40)], [Infinity, -Infinity]);
+  const span = (axis) =>
+    points.reduce(
+      ([low, high], point) => [Math.min(low, point[axis] - 40), Math.max(high, point[axis] + 40)],
+      [Infinity, -Infinity],
+    );
   const [[left, right], [top, bottom]] = [span("x"), span("y")];
-  const zoom = Math.min(cy.width() / (right - left), cy.height() / (bottom - top), Math.max(1.5, cy.height() / 190));
-  cy.viewport({ zoom, pan: { x: (cy.width() - zoom * (left + right)) / 2, y: (cy.height() - zoom * (top + bottom)) / 2 } });
+  const zoom = Math.min(
+    cy.width() / (right - left),
+    cy.height() / (bottom - top),
+    Math.max(1.5, cy.height() / 190),
+  );
+  cy.viewport({
+    zoom,
+    pan: {
+      x: (cy.width() - zoom * (left + right)) / 2,
+      y: (cy.height() - zoom * (top + bottom)) / 2,
+    },
+  });
   userMoved = false;
 }
 
@@ -73,50 +89,27 @@ export function bringIntoView(at) {
   if (x < 0 || y < 0 || x > cy.width() || y > cy.height() || cy.zoom() < 0.25) centreOn(at);
 }
 
-function marksByElement(table = {}) {
-  const found = [];
-  for (const [mark, elements] of Object.entries(table)) {
-    for (const at of elements) found[at] = `${found[at] ?? ""} ${mark}${mark in config.looks.badges ? " badged" : ""}`;
-  }
-  return found;
-}
-
-function badgeImage(classes) {
-  if (!classes.includes("badged")) return "none";
-  const { badges, badgeBox: box } = config.looks;
-  const parts = classes.split(" ").map((mark) => badges[mark] ?? "").join("");
-  const size = `width="${4 * box}" height="${4 * box}" viewBox="${-box / 2} ${-box / 2} ${box} ${box}"`;
-  return `data:image/svg+xml,${encodeURIComponent(`<svg xmlns="http://www.w3.org/2000/svg" ${size}>${parts}</svg>`)}`;
-}
-
-/** Classes for every bus and every corridor, as two functions of its number. */
-function classes({ picture, cursor }) {
-  const { ids, edges } = drawn.scene;
-  const longest = (drawn.scene.longest ??= ids.reduce((most, id) => Math.max(most, id.length), 0));
-  const buses = marksByElement(picture?.buses);
-  const corridors = marksByElement(picture?.corridors);
-  const label = (at) => (longest > 4 ? "outer-label" : ids[at].length > 3 ? "small-label" : "");
-  const plain = drawn.large ? "plain" : "";
-  const aside = (...ends) => (framed.length && !ends.every((at) => framed.includes(at)) ? " aside" : "");
-  return [
-    (at) => `${label(at)}${buses[at] ?? ""}${at === cursor ? " cursor" : ""}${aside(at)}`,
-    (at) => `${plain}${corridors[at] ?? ""}${aside(...edges[at])}`,
-  ];
-}
-
 /** `xy` places the buses to draw: all of them, or a neighbourhood. */
 function build(xy, state) {
   const { cy, scene } = drawn;
   const placed = Object.entries(xy);
   Object.assign(drawn, { nodes: [], links: [], large: placed.length > LARGE });
-  const [busClasses, corridorClasses] = classes(state);
+  const [busClasses, corridorClasses] = classes(drawn, state, framed);
   const definitions = placed.map(([key, [x, y]]) => {
     const at = Number(key);
     const own = busClasses(at);
-    return { data: { id: `b${at}`, at, label: scene.ids[at], badges: badgeImage(own) }, position: { x, y }, classes: own };
+    return {
+      data: { id: `b${at}`, at, label: scene.ids[at], badges: badgeImage(own) },
+      position: { x, y },
+      classes: own,
+    };
   });
   scene.edges.forEach(([a, b], at) => {
-    if (xy[a] && xy[b]) definitions.push({ data: { id: `c${at}`, at, source: `b${a}`, target: `b${b}` }, classes: corridorClasses(at) });
+    if (xy[a] && xy[b])
+      definitions.push({
+        data: { id: `c${at}`, at, source: `b${a}`, target: `b${b}` },
+        classes: corridorClasses(at),
+      });
   });
   cy.renderer().textureOnViewport = drawn.large; // Pan a bitmap instead of redrawing.
   cy.batch(() => {
@@ -130,7 +123,7 @@ function build(xy, state) {
 }
 
 function paint(state) {
-  const [busClasses, corridorClasses] = classes(state);
+  const [busClasses, corridorClasses] = classes(drawn, state, framed);
   const restyle = (classesOf) => (element, at) => {
     const now = classesOf(at);
     if (element.scratch().classes === now) return;
@@ -162,7 +155,10 @@ async function drawOnce(request) {
   const anew = grid !== drawn.grid || around !== drawn.around;
   if (grid !== drawn.grid) write("busy", "Drawing the grid…");
   const scene = await sceneOf(grid);
-  const part = anew && (!scene.xy || around) && (await ask("neighbourhood", { grid, ...neighbourhood(grid, scene) }));
+  const part =
+    anew &&
+    (!scene.xy || around) &&
+    (await ask("neighbourhood", { grid, ...neighbourhood(grid, scene) }));
   unsay("scene");
   if (grid !== wanted.grid) return;
   const state = { picture: wanted.picture, cursor: position(scene, wanted.bus) };
@@ -176,7 +172,7 @@ async function drawOnce(request) {
 async function draw() {
   drawing = true;
   await ready;
-  for (let done; done !== wanted; ) {
+  for (let done; done !== wanted;) {
     try {
       await drawOnce((done = wanted));
     } catch (error) {
@@ -197,11 +193,15 @@ export function redraw() {
 }
 
 const neighbourhood = (grid, scene) => desk(grid).around ?? { centre: scene.ids[0], depth: 5 };
-const depthSlider = slider("depth-slider", "Depth of the neighbourhood", (depth) => ["moveAround", { depth }]);
+const depthSlider = slider("depth-slider", "Depth of the neighbourhood", (depth) => [
+  "moveAround",
+  { depth },
+]);
 
 Object.assign(actions, {
   fit: () => frame([]),
-  moveAround: (change) => (desk(drawn.grid).around = { ...neighbourhood(drawn.grid, drawn.scene), ...change }),
+  moveAround: (change) =>
+    (desk(drawn.grid).around = { ...neighbourhood(drawn.grid, drawn.scene), ...change }),
   showWhole: () => delete desk(drawn.grid).around,
   centre: (bus = wanted.bus) => actions.moveAround({ centre: bus }),
 });
@@ -212,7 +212,10 @@ watch(() => {
   live.drawable = Boolean(drawn.scene?.xy);
   if (!live.partial) return;
   const { centre, depth } = neighbourhood(drawn.grid, drawn.scene);
-  write("around", `${live.drawable ? "Showing" : "Too large to draw whole:"} ${drawn.cut ? "the nearest" : "the"} ${drawn.cy.nodes().length} buses within ${depth} of bus ${centre}`);
+  write(
+    "around",
+    `${live.drawable ? "Showing" : "Too large to draw whole:"} ${drawn.cut ? "the nearest" : "the"} ${drawn.cy.nodes().length} buses within ${depth} of bus ${centre}`,
+  );
   depthSlider({ min: 1, max: 20, value: depth });
 });
 
@@ -223,11 +226,5 @@ track(
 
 track(
   () => [live.theme, drawn.picture?.legend ?? {}],
-  ([theme, legend]) => {
-    const entries = Object.entries(legend).map(([mark, label]) => {
-      const symbol = `<svg viewBox="-24 -24 48 48" aria-hidden="true">${config.looks[theme].swatches[mark]}</svg>`;
-      return make("span", { className: "key" }, make("span", { innerHTML: symbol }), label);
-    });
-    byId("legend").replaceChildren(...entries);
-  },
+  ([theme, legend]) => showLegend(theme, legend),
 );

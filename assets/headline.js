@@ -2,7 +2,16 @@
 
 import { byId, write } from "./page.js";
 
-const BLANK = { count: "–", cost: "", observed: "–", sori: "–", twice: "–", verdict: "", reason: "", tone: "none" };
+const BLANK = {
+  count: "–",
+  cost: "",
+  observed: "–",
+  sori: "–",
+  twice: "–",
+  verdict: "",
+  reason: "",
+  tone: "none",
+};
 
 export function showHeadline(headline) {
   const { verdict, reason, tone, heading = "", ...figures } = headline ?? BLANK;

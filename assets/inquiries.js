@@ -8,14 +8,21 @@ import { ask } from "./server.js";
 import { judgeAndKeep } from "./sets.js";
 import { adopt, desk, live, mirror, question, same, study, watch } from "./study.js";
 
-const CAPTIONS = { roles: "Where the optimal plans put PMUs", evidence: "What the numbers say of this placement" };
+const CAPTIONS = {
+  roles: "Where the optimal plans put PMUs",
+  evidence: "What the numbers say of this placement",
+};
 const KEPT = ["alternatives", "budget", "depth"];
 
 const finding = () => ask("finding", { token: study.jobs.answer.token });
 
 function depthWords(depth) {
   if (depth === undefined) return "";
-  return depth === null ? ": a whole island is dark" : depth ? `: depth of unobservability ${depth}` : ": fully observed";
+  return depth === null
+    ? ": a whole island is dark"
+    : depth
+      ? `: depth of unobservability ${depth}`
+      : ": fully observed";
 }
 
 endings.answer = async ({ kind, question: asked }) => {
@@ -57,7 +64,8 @@ Object.assign(actions, {
     adopt(question);
     look({
       pmus: stages[number - 1],
-      against: stages[number - 2] ?? (question.constraints.existing ?? []).map((bus) => [bus, null]),
+      against:
+        stages[number - 2] ?? (question.constraints.existing ?? []).map((bus) => [bus, null]),
       labels: ["New in this stage", ""],
       caption: (answer) => `Stage ${number} of ${stages.length}${depthWords(answer?.depth)}`,
       slider: { min: 1, max: stages.length, value: number, action: "showStage" },
@@ -76,7 +84,10 @@ watch(() => {
   if (!job) return;
   const working = waitingWords(job) ?? `Working: ${Math.round(100 * (job.done ?? 0))}%.`;
   const ended = job.state === "stopped" ? "Stopped. " : "";
-  write("answer-status", job.live ? working : ended + (same(job.question, question()) ? "" : "Found under other rules."));
+  write(
+    "answer-status",
+    job.live ? working : ended + (same(job.question, question()) ? "" : "Found under other rules."),
+  );
 });
 
 mounted(() => byId("answer")).then(watchForButtons);

@@ -57,7 +57,11 @@ export class Judging {
       this.#busy = false;
     }
     if (this.current) this.answered(this.answer);
-    if (retry) this.#timer = setTimeout(() => this.again(), (this.#pause = Math.min(this.#pause * 1.6, 1500)));
+    if (retry)
+      this.#timer = setTimeout(
+        () => this.again(),
+        (this.#pause = Math.min(this.#pause * 1.6, 1500)),
+      );
     commit();
     this.#next();
   }

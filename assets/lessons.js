@@ -8,7 +8,10 @@ import { ask } from "./server.js";
 import { config, live, study, track, watch } from "./study.js";
 
 /** Every page of every lesson, in order. */
-const pages = () => Object.entries(config.lessons).flatMap(([name, count]) => Array.from({ length: count }, (_, k) => [name, k]));
+const pages = () =>
+  Object.entries(config.lessons).flatMap(([name, count]) =>
+    Array.from({ length: count }, (_, k) => [name, k]),
+  );
 
 function neighbour(by) {
   const { name, page } = study.lesson;
@@ -36,7 +39,11 @@ Object.assign(actions, {
 endings.hint = async ({ token, question }) => {
   const { notes, bus } = await ask("finding", { token });
   const work = board("challenge", question.grid);
-  Object.assign(work, { hint: { text: notes.join(" "), pmus: JSON.stringify(work.pmus) }, selected: bus, hints: (work.hints ?? 0) + 1 });
+  Object.assign(work, {
+    hint: { text: notes.join(" "), pmus: JSON.stringify(work.pmus) },
+    selected: bus,
+    hints: (work.hints ?? 0) + 1,
+  });
 };
 
 track(
@@ -52,8 +59,11 @@ track(
     const { title, paragraphs, page, pages } = study.lesson;
     write("lesson-title", title);
     write("lesson-place", `${page + 1} of ${pages}`);
-    byId("lesson-text").replaceChildren(...paragraphs.map((textContent) => make("p", { textContent })));
-    for (const button of document.querySelectorAll("[data-do=turnPage]")) button.disabled = !neighbour(...JSON.parse(button.dataset.with));
+    byId("lesson-text").replaceChildren(
+      ...paragraphs.map((textContent) => make("p", { textContent })),
+    );
+    for (const button of document.querySelectorAll("[data-do=turnPage]"))
+      button.disabled = !neighbour(...JSON.parse(button.dataset.with));
   },
 );
 
@@ -73,5 +83,8 @@ watch(() => {
   const reached = answer.valid && answer.row.count <= study.lesson?.goal;
   write("lesson-goal", reached ? `Done: every bus observed with ${answer.row.count} PMUs.` : "");
   write("score", score(answer, hints));
-  write("hint", study.jobs.hint?.live ? "Thinking…" : hint?.pmus === JSON.stringify(pmus) ? hint.text : "");
+  write(
+    "hint",
+    study.jobs.hint?.live ? "Thinking…" : hint?.pmus === JSON.stringify(pmus) ? hint.text : "",
+  );
 });

@@ -12,7 +12,10 @@ const builtIn = (grid) => Object.values(config.cases).some((family) => Object.ha
 function fields() {
   if (boardName() === "lesson") return { lesson: study.lesson.name, page: study.lesson.page + 1 };
   const { grid, rules, constraints } = asked();
-  if (!builtIn(grid)) throw plainError("A link carries only a built-in case. For your own grid, save the study and hand out that file.");
+  if (!builtIn(grid))
+    throw plainError(
+      "A link carries only a built-in case. For your own grid, save the study and hand out that file.",
+    );
   const { failed, opened } = examined();
   return {
     case: grid,
@@ -25,7 +28,9 @@ function fields() {
     contingency: rules.contingency !== "none" && rules.contingency,
     skip_radial_outages: rules.skip_radial_outages && 1,
     constraints: Object.keys(constraints).length && JSON.stringify(constraints),
-    pmus: shownPmus().map(([bus, ends]) => [bus, ...(ends ?? [])].join(":")).join(),
+    pmus: shownPmus()
+      .map(([bus, ends]) => [bus, ...(ends ?? [])].join(":"))
+      .join(),
     failed: failed.join(),
     opened: opened.join(),
     step: study.view === "learn" && board().step != null && String(board().step),
@@ -36,14 +41,17 @@ function constraintsFrom(text) {
   try {
     return Object.fromEntries(Object.entries(JSON.parse(text)));
   } catch {
-    throw plainError("The link is damaged: its constraints cannot be read. It may have been cut short.");
+    throw plainError(
+      "The link is damaged: its constraints cannot be read. It may have been cut short.",
+    );
   }
 }
 
 function follow(link) {
   if (Number(link.v) > VERSION) throw plainError("This link was made by a newer pmuplace.");
   if (link.lesson) return actions.lesson(link.lesson, (parseInt(link.page) || 1) - 1);
-  if (!builtIn(link.case)) throw plainError(`The link names the case ${link.case}, which is not built in.`);
+  if (!builtIn(link.case))
+    throw plainError(`The link names the case ${link.case}, which is not built in.`);
   const list = (text = "") => text.split(",").filter(Boolean);
   const oneOf = (value, known) => (known.includes(value) ? value : known[0]);
   const rules = {
@@ -56,11 +64,20 @@ function follow(link) {
     skip_radial_outages: link.skip_radial_outages === "1",
   };
   adopt({ grid: link.case, rules, constraints: constraintsFrom(link.constraints ?? "{}") });
-  Object.assign(study, { view: oneOf(link.view, ["plan", "compare", "learn"]), mode: oneOf(link.mode, ["steps", "challenge"]) });
-  const pmus = list(link.pmus).map((pmu) => pmu.split(":")).map(([bus, ...ends]) => [bus, ends.length ? ends : null]);
+  Object.assign(study, {
+    view: oneOf(link.view, ["plan", "compare", "learn"]),
+    mode: oneOf(link.mode, ["steps", "challenge"]),
+  });
+  const pmus = list(link.pmus)
+    .map((pmu) => pmu.split(":"))
+    .map(([bus, ...ends]) => [bus, ends.length ? ends : null]);
   place(pmus);
   const numbers = (text) => list(text).map(Number);
-  Object.assign(board(), { failed: numbers(link.failed), opened: numbers(link.opened), step: numbers(link.step)[0] ?? null });
+  Object.assign(board(), {
+    failed: numbers(link.failed),
+    opened: numbers(link.opened),
+    step: numbers(link.step)[0] ?? null,
+  });
 }
 
 export const linked = () => /\b(case|lesson)=/.test(location.hash);
@@ -71,7 +88,10 @@ Object.assign(actions, {
     const hash = String(new URLSearchParams(filled)).replaceAll("%2C", ",").replaceAll("%3A", ":");
     const access = config.token ? `?${new URLSearchParams({ token: config.token })}` : "";
     const link = `${location.origin}${location.pathname}${access}#${hash}`;
-    const copied = await navigator.clipboard?.writeText(link).then(() => true, () => false);
+    const copied = await navigator.clipboard?.writeText(link).then(
+      () => true,
+      () => false,
+    );
     say(`${copied ? "Copied" : "Copy this link"}: ${link}`, "link", "news");
   },
   /** The address loses the link, so that a reload keeps what has been done since. */

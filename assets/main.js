@@ -20,7 +20,8 @@ import { commit, restore } from "./study.js";
 export { controlsChanged } from "./controls.js";
 
 const HEARTBEAT_MS = 5000;
-const COMPILING = "Compiling the solvers. This happens once after installing, and takes up to a minute.";
+const COMPILING =
+  "Compiling the solvers. This happens once after installing, and takes up to a minute.";
 
 /** Tells of compiling, and notices a restart of the server even while nobody clicks. */
 async function listen() {
@@ -34,7 +35,12 @@ async function listen() {
   }
 }
 
-hooks.restarted = () => say("The server has restarted. Your rules and placements are kept; runs that were going have ended.", "restart", "news");
+hooks.restarted = () =>
+  say(
+    "The server has restarted. Your rules and placements are kept; runs that were going have ended.",
+    "restart",
+    "news",
+  );
 
 export async function boot([{ value: served }]) {
   await ready;

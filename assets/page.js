@@ -88,11 +88,20 @@ document.addEventListener("keydown", (event) => {
  * {min, max, value}, or hides it.
  */
 export function slider(slot, label, moved) {
-  const input = make("input", { type: "range", ariaLabel: label, oninput: () => perform(...moved(input.valueAsNumber)) });
+  const input = make("input", {
+    type: "range",
+    ariaLabel: label,
+    oninput: () => perform(...moved(input.valueAsNumber)),
+  });
   return (range) => {
     if (!input.isConnected) byId(slot).append(input);
     input.hidden = !range;
-    if (range) Object.assign(input, { min: range.min, max: range.max }, input.matches(":active") ? {} : { value: range.value });
+    if (range)
+      Object.assign(
+        input,
+        { min: range.min, max: range.max },
+        input.matches(":active") ? {} : { value: range.value },
+      );
   };
 }
 

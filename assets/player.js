@@ -20,7 +20,8 @@ function math(tag, ...children) {
 
 /** A part is an operator or a word, or [letter, subscript, unknown] (core/observability/wording.py). */
 function typeset(part) {
-  if (typeof part === "string") return math(/^[\w+]/.test(part) ? "mtext" : "mo", part === "+" ? "+\u2005" : part);
+  if (typeof part === "string")
+    return math(/^[\w+]/.test(part) ? "mtext" : "mo", part === "+" ? "+\u2005" : part);
   const symbol = math("msub", math("mi", part[0]), math("mtext", part[1]));
   symbol.firstChild.setAttribute("mathvariant", "normal"); // Slanted by CSS, which needs no math font.
   symbol.classList.toggle("unknown", part[2]);
@@ -52,7 +53,10 @@ Object.assign(actions, {
   },
 });
 
-const stepSlider = slider("step-slider", "Step", (number) => ["step", number - (board().step ?? 0)]);
+const stepSlider = slider("step-slider", "Step", (number) => [
+  "step",
+  number - (board().step ?? 0),
+]);
 
 watch(() => {
   live.stepping = Boolean(told());
@@ -65,7 +69,9 @@ track(
     write("step-title", step?.title ?? "Step by step");
     write("step-text", step?.text ?? INVITATION);
     write("step-place", step ? `Step ${step.taken} of ${step.total}` : "");
-    const lines = (step?.equations ?? []).map((terms) => make("div", {}, ...terms.map((term) => math("math", ...term.map(typeset)))));
+    const lines = (step?.equations ?? []).map((terms) =>
+      make("div", {}, ...terms.map((term) => math("math", ...term.map(typeset)))),
+    );
     byId("step-equations").replaceChildren(...lines);
     if (step?.buses) bringIntoView(step.buses[0]);
   },
@@ -74,7 +80,8 @@ track(
 document.addEventListener("keydown", (event) => {
   const elsewhere = typing(event) || event.target.closest(".table") || event.defaultPrevented;
   if (study.view !== "learn" || elsewhere || event.altKey || event.ctrlKey || event.metaKey) return;
-  const paging = live.board === "lesson" ? { PageUp: ["turnPage", -1], PageDown: ["turnPage", 1] } : {};
+  const paging =
+    live.board === "lesson" ? { PageUp: ["turnPage", -1], PageDown: ["turnPage", 1] } : {};
   const action = { ArrowLeft: ["step", -1], ArrowRight: ["step", 1], ...paging }[event.key];
   if (!action) return;
   event.preventDefault();

@@ -8,18 +8,28 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 function labels(table, at) {
   const { legend } = drawn.picture;
   const marks = Object.keys(table).filter((mark) => legend[mark] && table[mark].includes(at));
-  return marks.filter((mark) => !mark.startsWith("shade") || !Object.keys(drawn.picture.figures).length).map((mark) => legend[mark]);
+  return marks
+    .filter((mark) => !mark.startsWith("shade") || !Object.keys(drawn.picture.figures).length)
+    .map((mark) => legend[mark]);
 }
 
 function aboutBus(at) {
   const { scene, picture } = drawn;
-  const joined = scene.edges.filter((ends) => ends.includes(at)).map(([a, b]) => scene.ids[a + b - at]);
-  const figures = Object.entries(picture?.figures ?? {}).filter(([, values]) => values[at] !== "").map(([title, values]) => `${title} ${values[at]}`);
+  const joined = scene.edges
+    .filter((ends) => ends.includes(at))
+    .map(([a, b]) => scene.ids[a + b - at]);
+  const figures = Object.entries(picture?.figures ?? {})
+    .filter(([, values]) => values[at] !== "")
+    .map(([title, values]) => `${title} ${values[at]}`);
   return [
     `Bus ${scene.ids[at]}`,
-    [scene.names?.[at], scene.kv?.[at] && `${+scene.kv[at].toFixed(3)} kV`].filter(Boolean).join(" · "),
+    [scene.names?.[at], scene.kv?.[at] && `${+scene.kv[at].toFixed(3)} kV`]
+      .filter(Boolean)
+      .join(" · "),
     [...figures, ...(picture ? labels(picture.buses, at) : [])].join(" · "),
-    joined.length ? `Joined to ${joined.slice(0, 12).join(", ")}${joined[12] ? "…" : ""}` : "No corridor",
+    joined.length
+      ? `Joined to ${joined.slice(0, 12).join(", ")}${joined[12] ? "…" : ""}`
+      : "No corridor",
   ].filter(Boolean);
 }
 
@@ -69,7 +79,10 @@ function onGridKey(event) {
   } else if ((event.key === "Enter" || event.key === " ") && cursor >= 0) {
     perform("tapBus", scene.ids[cursor]);
   } else if (zoom) {
-    cy.zoom({ level: cy.zoom() * zoom, renderedPosition: { x: cy.width() / 2, y: cy.height() / 2 } });
+    cy.zoom({
+      level: cy.zoom() * zoom,
+      renderedPosition: { x: cy.width() / 2, y: cy.height() / 2 },
+    });
   } else {
     return;
   }
@@ -103,6 +116,7 @@ ready.then((cy) => {
   byId("canvas").addEventListener("mouseleave", hideTip);
   byId("canvas").addEventListener("keydown", onGridKey);
   document.addEventListener("keydown", ({ key, target }) => {
-    if (key === "Enter" && target.id === "search" && target.value.trim() && drawn.scene) find(target.value.trim());
+    if (key === "Enter" && target.id === "search" && target.value.trim() && drawn.scene)
+      find(target.value.trim());
   });
 });

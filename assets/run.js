@@ -14,17 +14,23 @@ export let points = [];
 /** A large grid repaints slowly, so it is asked about less often. */
 const interval = () => (drawn.nodes.length > 5000 ? 1000 : drawn.nodes.length > 1000 ? 500 : 200);
 
-export const runOnView = () => study.run?.board === boardName() && study.run.question.grid === asked().grid;
+export const runOnView = () =>
+  study.run?.board === boardName() && study.run.question.grid === asked().grid;
 
 function status(run) {
   const last = points.at(-1);
   const seconds = last && `${last.seconds.toFixed(last.seconds < 1 ? 2 : 1)} s`;
-  const reached = run.proves ? `after ${seconds}` : `at iteration ${last?.iteration.toLocaleString("en")}`;
+  const reached = run.proves
+    ? `after ${seconds}`
+    : `at iteration ${last?.iteration.toLocaleString("en")}`;
   const words = {
     running: last ? `Running, ${reached}.` : "Running…",
     stopped: last ? `Stopped ${reached}. The best so far is kept.` : "Stopped.",
     failed: "The run failed.",
-    done: run.status === "optimal" ? `Proven ${run.settings.count_only ? "minimum" : "optimal"} in ${seconds}.` : `Finished in ${seconds}.`,
+    done:
+      run.status === "optimal"
+        ? `Proven ${run.settings.count_only ? "minimum" : "optimal"} in ${seconds}.`
+        : `Finished in ${seconds}.`,
   };
   const notes = run.status === "infeasible" ? [] : (run.notes ?? []);
   return [waitingWords(run) ?? words[run.state], ...notes].join(" ").trim();
@@ -39,24 +45,34 @@ async function followRun() {
   points = [];
   async function poll() {
     const pace = run.live && !run.opening ? study.pace : "full";
-    const reply = await ask("follow", { token, pace, cursor: points.length, stop: Boolean(run.stop) });
+    const reply = await ask("follow", {
+      token,
+      pace,
+      cursor: points.length,
+      stop: Boolean(run.stop),
+    });
     if (!wanted()) return;
     const { points: more, pmus, ...news } = reply;
     points = points.concat(more);
     Object.assign(run, news);
-    if (pmus && run.live) settle(board(run.board, question.grid), { pmus: (run.pmus = pmus), origin });
+    if (pmus && run.live)
+      settle(board(run.board, question.grid), { pmus: (run.pmus = pmus), origin });
   }
   const fresh = await follow(run, { wanted, poll, interval });
   if (run.gone && wanted()) study.run = null;
   if (!fresh) return;
   if (run.state !== "failed") unsay("run");
   if (run.pmus && run.board === "plan") await judgeAndKeep({ ...origin, pmus: run.pmus });
-  if (run.pmus && algorithm === "merge") look({ merges: true, caption: "Each ZIB was merged along a highlighted corridor" });
+  if (run.pmus && algorithm === "merge")
+    look({ merges: true, caption: "Each ZIB was merged along a highlighted corridor" });
 }
 
 async function start(route, order, more) {
   if (study.run?.live || live.ordering) return;
-  const where = { board: more?.opening ? "plan" : boardName(), proves: config.methods[order.algorithm].proves };
+  const where = {
+    board: more?.opening ? "plan" : boardName(),
+    proves: config.methods[order.algorithm].proves,
+  };
   live.ordering = true;
   const { token } = await ask(route, order).finally(() => (live.ordering = false));
   if (more?.opening && desk(order.question.grid).pmus.length) return; // The user got there first.
@@ -67,7 +83,11 @@ async function start(route, order, more) {
   await followRun();
 }
 
-const planOrder = () => ({ question: question(), algorithm: study.algorithm, settings: settings() });
+const planOrder = () => ({
+  question: question(),
+  algorithm: study.algorithm,
+  settings: settings(),
+});
 
 Object.assign(actions, {
   run() {
@@ -84,7 +104,12 @@ Object.assign(actions, {
     live.replay = index;
     const { pmus } = await ask("frame", { token: study.run.token, cursor: index });
     const { iteration } = points[index];
-    if (live.replay === index) look({ pmus, iteration, caption: `The best placement at iteration ${iteration.toLocaleString("en")}` });
+    if (live.replay === index)
+      look({
+        pmus,
+        iteration,
+        caption: `The best placement at iteration ${iteration.toLocaleString("en")}`,
+      });
   },
 });
 
@@ -93,12 +118,22 @@ const NOTCHES = 100;
 const replaySlider = slider("replay-slider", "Replay the run", (notch) => {
   const wanted = Math.max(points.at(-1).iteration, 1) ** (notch / NOTCHES);
   live.notch = notch;
-  return ["replay", Math.max(points.findLastIndex((point) => point.iteration <= wanted + 1e-6), 0)];
+  return [
+    "replay",
+    Math.max(
+      points.findLastIndex((point) => point.iteration <= wanted + 1e-6),
+      0,
+    ),
+  ];
 });
 
 watch(() => {
   const run = study.run?.live || runOnView() ? study.run : null;
   showProgress("run", run, run ? status(run) : "");
   live.replayable = Boolean(run && !run.live && !run.proves && points.length > 1);
-  replaySlider({ min: 0, max: NOTCHES, value: lens()?.iteration === undefined ? NOTCHES : live.notch });
+  replaySlider({
+    min: 0,
+    max: NOTCHES,
+    value: lens()?.iteration === undefined ? NOTCHES : live.notch,
+  });
 });

@@ -3,7 +3,8 @@
 import { make } from "./page.js";
 
 /** An error whose message is fit to show. */
-export const plainError = (message, more) => Object.assign(new Error(message), { plain: true }, more);
+export const plainError = (message, more) =>
+  Object.assign(new Error(message), { plain: true }, more);
 
 /** Hooks for other modules: `regain(grid)` uploads a forgotten grid again, and says if it could. */
 export const hooks = { regain: async () => false, restarted() {} };
@@ -29,11 +30,15 @@ export async function post(route, body) {
     response = { status: 503 };
   }
   if ([502, 503, 504].includes(response.status)) {
-    throw plainError("The server does not answer. Your work is kept in this tab.", { offline: true });
+    throw plainError("The server does not answer. Your work is kept in this tab.", {
+      offline: true,
+    });
   }
   noteBoot(response.headers.get("X-Pmuplace-Boot"));
   if (!response.ok) {
-    const why = { 403: await response.text(), 413: "It is too large." }[response.status] ?? "The server's log has the cause.";
+    const why =
+      { 403: await response.text(), 413: "It is too large." }[response.status] ??
+      "The server's log has the cause.";
     throw plainError(`The request failed. ${why} Your work is kept in this tab.`);
   }
   if (response.headers.has("Content-Disposition")) return response;

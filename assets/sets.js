@@ -14,7 +14,13 @@ export function keep(entry, row) {
   const work = desk(entry.question.grid);
   if (!entry.pmus.length || find(entry)) return;
   work.made = Math.max(work.made, ...work.sets.map((set) => Number(set.label) || 0)); // A study brings its labels.
-  work.sets.push({ ...entry, id: `showSet/${++work.made}/${entry.question.grid}`, number: work.made, label: entry.label ?? work.made, row });
+  work.sets.push({
+    ...entry,
+    id: `showSet/${++work.made}/${entry.question.grid}`,
+    number: work.made,
+    label: entry.label ?? work.made,
+    row,
+  });
 }
 
 export async function judgeAndKeep({ question, pmus, ...origin }) {
@@ -34,8 +40,13 @@ function source({ algorithm, settings }) {
 }
 
 /** A set as the server takes it (`Kept` in dashboard/question.py). */
-export const kept = ({ question, pmus, label, algorithm, settings }) =>
-  ({ question, pmus, label, algorithm, settings: settings ?? undefined });
+export const kept = ({ question, pmus, label, algorithm, settings }) => ({
+  question,
+  pmus,
+  label,
+  algorithm,
+  settings: settings ?? undefined,
+});
 
 export async function ticked() {
   const ids = (await table).getSelectedRows().map((row) => row.id);
@@ -44,13 +55,21 @@ export async function ticked() {
 
 Object.assign(actions, {
   showSet(number) {
-    const { pmus, question, algorithm, settings } = desk().sets.find((set) => set.number === number);
-    actions.place(pmus, { question, algorithm, settings: algorithm in config.methods ? settings : null });
+    const { pmus, question, algorithm, settings } = desk().sets.find(
+      (set) => set.number === number,
+    );
+    actions.place(pmus, {
+      question,
+      algorithm,
+      settings: algorithm in config.methods ? settings : null,
+    });
   },
   async difference() {
     const pair = await ticked();
-    if (pair.length !== 2) throw plainError("Tick exactly two placements to see them side by side.");
-    const figures = ({ label, row }) => `Set ${label}: ${row.count} PMUs, ${row.cost === row.count ? "" : `cost ${row.cost}, `}SORI ${row.sori}`;
+    if (pair.length !== 2)
+      throw plainError("Tick exactly two placements to see them side by side.");
+    const figures = ({ label, row }) =>
+      `Set ${label}: ${row.count} PMUs, ${row.cost === row.count ? "" : `cost ${row.cost}, `}SORI ${row.sori}`;
     actions.look({
       pmus: pair[0].pmus,
       against: pair[1].pmus,
@@ -61,7 +80,11 @@ Object.assign(actions, {
   keep() {
     const { pmus, origin } = desk();
     if (!pmus.length) throw plainError("There is no placement on the grid to keep.");
-    return judgeAndKeep({ ...(same(origin?.question, question()) && origin), question: question(), pmus });
+    return judgeAndKeep({
+      ...(same(origin?.question, question()) && origin),
+      question: question(),
+      pmus,
+    });
   },
   async deleteSets() {
     const doomed = await ticked();
@@ -87,7 +110,11 @@ mirror("sets", "rowData", () => {
     id: set.id,
     label: Number(set.label) || set.label,
     source: source(set),
-    buses: set.pmus.slice(0, 120).map(([bus]) => bus).join(", ") + (set.pmus.length > 120 ? "…" : ""),
+    buses:
+      set.pmus
+        .slice(0, 120)
+        .map(([bus]) => bus)
+        .join(", ") + (set.pmus.length > 120 ? "…" : ""),
     shown: set === shown,
   }));
 });

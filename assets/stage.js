@@ -4,17 +4,36 @@ import { asked, board, boardName, examined, judging, lens } from "./board.js";
 import { drawn, show } from "./grid.js";
 import { showHeadline } from "./headline.js";
 import { actions, slider, write } from "./page.js";
-import { adopt, adoptMethod, computed, desk, live, mirror, question, same, settings, study, watch } from "./study.js";
+import {
+  adopt,
+  adoptMethod,
+  computed,
+  desk,
+  live,
+  mirror,
+  question,
+  same,
+  settings,
+  study,
+  watch,
+} from "./study.js";
 
-const UNJUDGED = { verdict: "Not judged", tone: "none", reason: "The figures are from before the last change." };
+const UNJUDGED = {
+  verdict: "Not judged",
+  tone: "none",
+  reason: "The figures are from before the last change.",
+};
 
 /** Why the result on the grid no longer matches the controls, if it does not. */
 function staleness() {
   const { origin } = desk();
   if (!origin || boardName() !== "plan" || lens() || judging.refused) return "";
-  if (!same(origin.question, question())) return "Found under other rules. It is judged here under the current ones.";
+  if (!same(origin.question, question()))
+    return "Found under other rules. It is judged here under the current ones.";
   const method = study.view === "plan" && origin.settings && [origin.algorithm, origin.settings];
-  return method && !same(method, [study.algorithm, settings()]) ? "Found with other method settings." : "";
+  return method && !same(method, [study.algorithm, settings()])
+    ? "Found with other method settings."
+    : "";
 }
 
 function request() {
@@ -31,8 +50,12 @@ function request() {
 
 function caption(answer) {
   const { failed, opened } = examined();
-  const out = [[failed.length, "failed PMU"], [opened.length, "open line"]].filter(([count]) => count);
-  if (out.length) return `With ${out.map(([count, what]) => `${count} ${what}${count > 1 ? "s" : ""}`).join(" and ")}`;
+  const out = [
+    [failed.length, "failed PMU"],
+    [opened.length, "open line"],
+  ].filter(([count]) => count);
+  if (out.length)
+    return `With ${out.map(([count, what]) => `${count} ${what}${count > 1 ? "s" : ""}`).join(" and ")}`;
   const words = lens()?.caption ?? "";
   return typeof words === "function" ? words(answer) : words;
 }
@@ -44,7 +67,9 @@ watch(() => {
   judging.want(request());
   const answer = judging.answer?.request.question.grid === grid ? judging.answer : null;
   show(grid, lens()?.picture ?? answer?.picture, board().selected);
-  showHeadline(lens()?.headline ?? (answer && { ...answer.headline, ...(judging.refused && UNJUDGED) }));
+  showHeadline(
+    lens()?.headline ?? (answer && { ...answer.headline, ...(judging.refused && UNJUDGED) }),
+  );
   write("stale", (live.stale = staleness()));
   write("caption", (live.caption = caption(answer)));
   lensSlider(lens()?.slider);
@@ -63,7 +88,8 @@ watch(() => {
 });
 
 // The panels wait until the grid has its colours, so that a click never waits for them.
-const painted = () => judging.current && drawn.picture === (lens()?.picture ?? judging.answer.picture);
+const painted = () =>
+  judging.current && drawn.picture === (lens()?.picture ?? judging.answer.picture);
 
 mirror("focus", "data", () => {
   if (!painted()) return undefined;

@@ -32,16 +32,26 @@ export const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
 /** The work on one grid. */
 export function desk(grid = study.grid) {
-  return (study.desks[grid] ??= { pmus: [], origin: null, sets: [], made: 0, constraints: {}, moved: {} });
+  return (study.desks[grid] ??= {
+    pmus: [],
+    origin: null,
+    sets: [],
+    made: 0,
+    constraints: {},
+    moved: {},
+  });
 }
 
-const empty = (value) => value == null || value === "" || (typeof value === "object" && !Object.keys(value).length);
+const empty = (value) =>
+  value == null || value === "" || (typeof value === "object" && !Object.keys(value).length);
 const USUAL_COSTS = { pmu_cost: 1, substation_cost: 0 };
 
 /** A question in the one form that equal questions share: without what has no effect. */
 export function tidy({ grid, rules, constraints }) {
   const { zib, zib_rule, zib_buses, radial, channels, contingency, skip_radial_outages } = rules;
-  const given = Object.entries(constraints).filter(([name, value]) => !empty(value) && value !== USUAL_COSTS[name]);
+  const given = Object.entries(constraints).filter(
+    ([name, value]) => !empty(value) && value !== USUAL_COSTS[name],
+  );
   return {
     grid,
     rules: {
@@ -59,7 +69,11 @@ export function tidy({ grid, rules, constraints }) {
 
 /** The grid and the controls. */
 export const question = () =>
-  tidy({ grid: study.grid, rules: { ...study.rules, zib_buses: desk().zibText }, constraints: desk().constraints });
+  tidy({
+    grid: study.grid,
+    rules: { ...study.rules, zib_buses: desk().zibText },
+    constraints: desk().constraints,
+  });
 
 /** Set the controls to a question. */
 export function adopt({ grid, rules, constraints }) {

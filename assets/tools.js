@@ -6,9 +6,12 @@ import { actions, byId, say, write } from "./page.js";
 import { desk, live, same, study, watch } from "./study.js";
 
 const toggled = (list = [], item) =>
-  list.some((other) => same(other, item)) ? list.filter((other) => !same(other, item)) : [...list, item];
+  list.some((other) => same(other, item))
+    ? list.filter((other) => !same(other, item))
+    : [...list, item];
 
-const toggleIn = (field) => (item) => (desk().constraints[field] = toggled(desk().constraints[field], item));
+const toggleIn = (field) => (item) =>
+  (desk().constraints[field] = toggled(desk().constraints[field], item));
 
 /** An outage is of the placement on view, which a lens may only be showing. */
 function outage(change) {
@@ -22,7 +25,9 @@ function failAt(bus) {
   const here = shownPmus().flatMap(([at], k) => (at === bus ? [k] : []));
   outage(({ failed }) => {
     const next = here.find((k) => !failed.includes(k));
-    return { failed: next === undefined ? failed.filter((k) => !here.includes(k)) : [...failed, next] };
+    return {
+      failed: next === undefined ? failed.filter((k) => !here.includes(k)) : [...failed, next],
+    };
   });
 }
 
@@ -35,13 +40,16 @@ function cycleCritical(bus) {
 
 function meterCorridor(at) {
   const ends = drawn.scene.edges[at].map((end) => drawn.scene.ids[end]);
-  const saved = desk().constraints.flow_meters?.find((pair) => ends.every((end) => pair.includes(end)));
+  const saved = desk().constraints.flow_meters?.find((pair) =>
+    ends.every((end) => pair.includes(end)),
+  );
   toggleIn("flow_meters")(saved ?? ends);
 }
 
 function placeAt(bus) {
   const existing = board() === desk() && desk().constraints.existing?.includes(bus);
-  if (existing) say(`The PMU at bus ${bus} exists already. Unmark it under Sites and costs.`, "edit");
+  if (existing)
+    say(`The PMU at bus ${bus} exists already. Unmark it under Sites and costs.`, "edit");
   else actions.togglePmu(bus);
 }
 
@@ -54,9 +62,22 @@ const TOOLS = {
     corridor: (at) => outage(({ opened }) => ({ opened: toggled(opened, at) })),
   },
   existing: { help: "Click the buses that have a PMU", bus: toggleIn("existing"), planOnly: true },
-  forbidden: { help: "Click the buses that may not get one", bus: toggleIn("forbidden"), planOnly: true },
-  critical: { help: "Click a bus: 2 PMUs, 3 PMUs, not critical", bus: cycleCritical, planOnly: true },
-  meter: { help: "Click a metered bus or line", bus: toggleIn("injection_meters"), corridor: meterCorridor, planOnly: true },
+  forbidden: {
+    help: "Click the buses that may not get one",
+    bus: toggleIn("forbidden"),
+    planOnly: true,
+  },
+  critical: {
+    help: "Click a bus: 2 PMUs, 3 PMUs, not critical",
+    bus: cycleCritical,
+    planOnly: true,
+  },
+  meter: {
+    help: "Click a metered bus or line",
+    bus: toggleIn("injection_meters"),
+    corridor: meterCorridor,
+    planOnly: true,
+  },
 };
 
 Object.assign(actions, {

@@ -1,10 +1,23 @@
-"""A clock for solving time: it stands still while numba compiles or loads its cache."""
+"""Compiling: noticing it, and a clock that stands still while numba compiles or loads its cache."""
 
 import threading
 import time
 from collections.abc import Callable
 
 from numba.core import event
+
+
+class OnCompile(event.Listener):
+    """Calls back when numba compiles, which it does only for code that is not in its cache."""
+
+    def __init__(self, callback: Callable[[], None]) -> None:
+        self._callback = callback
+
+    def on_start(self, _: object) -> None:
+        self._callback()
+
+    def on_end(self, _: object) -> None:
+        pass
 
 
 class _Pauses(event.Listener):

@@ -9,10 +9,10 @@ from flask import current_app, g
 from numba.core import event
 
 from .. import cases
+from ..core.clock import OnCompile
 from ..core.problem import Problem
 from ..core.studies.executors import DaskExecutor, Executor, LocalExecutor
 from ..core.workers.pool import Pool
-from ..core.workers.worker import OnCompile
 from .grids import Grids
 from .jobs import tasks
 from .jobs.ledger import Ledger

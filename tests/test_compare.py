@@ -17,7 +17,7 @@ from pmuplace.core.studies.comparison import Comparison
 from pmuplace.core.studies.executors import DaskExecutor
 from pmuplace.core.studies.trials import Order, Trial, Variant, run_trial
 
-from .servers import ROOT, until
+from .servers import JSON, ROOT, Server, Visitor, until
 
 
 @pytest.fixture(autouse=True)
@@ -101,6 +101,20 @@ def test_dask_gives_the_same_results_with_a_worker_killed_midway(monkeypatch):
         for _ in comparison.run(executor):
             if victim and comparison.finished >= 4:
                 victim = victim.kill()
+        with Server("--scheduler", cluster.scheduler_address, "--workers", "1") as server:
+            visitor = Visitor(server)
+            job = visitor.ask(
+                "compare", question={"grid": "ieee30"}, variants=[variant.label], runs=3
+            )
+            until(lambda: visitor.ask("job", **job)["state"] == "done", 300)
+            served = visitor.fetch(
+                "api/export/runs", json.dumps({"name": job["token"]}).encode(), **JSON
+            )[1]
+            assert "Job trial_steps" not in server.logged()
+    buses = [
+        row["buses"].split("; ") for row in csv.DictReader(served.decode("utf-8-sig").splitlines())
+    ]
+    assert buses == [trial.buses for trial in comparison.trials()][:3]
     assert (victim, comparison.minimum) == (None, 10)
     here = [run_trial(problem, Order(variant, seed)) for seed in comparison.seeds]
     assert [replace(t, seconds=0) for t in comparison.trials()] == [

@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 from numba.core import event
 
+from ..clock import OnCompile
 from ..errors import InputError
 
 Task = Callable[..., Generator[Any, None, None]]
@@ -19,19 +20,6 @@ Task = Callable[..., Generator[Any, None, None]]
 Kind = Literal["ready", "compiling", "events", "done", "refused", "crashed"]
 STOP = "stop"
 _FLUSH_SECONDS = 0.05
-
-
-class OnCompile(event.Listener):
-    """Calls back when numba compiles, which it does only for code that is not in its cache."""
-
-    def __init__(self, callback: Callable[[], None]) -> None:
-        self._callback = callback
-
-    def on_start(self, _: object) -> None:
-        self._callback()
-
-    def on_end(self, _: object) -> None:
-        pass
 
 
 class _Outbox:

@@ -3,10 +3,14 @@
 import io
 import sys
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import cache
 
 import typer
+from numba.core import event
 
 from .. import __version__
+from ..core.clock import OnCompile
 from ..core.errors import InputError
 from . import catalogue, check, compare, questions, serve, solve
 from .options import with_groups
@@ -35,6 +39,17 @@ for command in (
     app.command()(with_groups(command))
 
 
+def _telling_of_compiling() -> AbstractContextManager[object]:
+    @cache
+    def tell() -> None:
+        print("Compiling. This happens once after installing.", file=sys.stderr)
+
+    listening: AbstractContextManager[object] = event.install_listener(
+        "numba:compile", OnCompile(tell)
+    )
+    return listening
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     words = list(sys.argv[1:] if arguments is None else arguments)
     if words == ["--version"]:
@@ -45,7 +60,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A Windows pipe cannot encode every bus name.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(words, prog_name="pmuplace")
+        with nullcontext() if words[0] == "serve" else _telling_of_compiling():
+            app(words, prog_name="pmuplace")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -1,6 +1,7 @@
 """`solve`: find a placement, the best for a budget, or a rollout."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -152,10 +153,25 @@ def _settings(work: Work, algorithm: str, options: Settings, pairs: list[str]) -
 
 
 def _search(problem: Problem, algorithm: str, settings: Settings) -> Result:
-    with progress_bar(algorithm) as advance:
-        for update in runner.run(problem, algorithm, settings):
-            advance(update.progress.done)
-    return update.result
+    """Ctrl-C keeps the best so far."""
+    result, told = None, False
+    try:
+        with progress_bar(algorithm) as advance:
+            for progress, result in runner.run(problem, algorithm, settings):
+                advance(progress.done)
+                proven = result.bound and result.bound.reached and progress.done < 1
+                if proven and result.seconds > 1 and not told:
+                    least, told = figure(result.report.cost), True
+                    print(
+                        f"The minimum is proven: {least}. Raising SORI; Ctrl-C stops.",
+                        file=sys.stderr,
+                    )
+    except KeyboardInterrupt:
+        if result is None:
+            raise
+        return replace(result, notes=(*result.notes, "Interrupted."))
+    assert result is not None
+    return result
 
 
 def _with_result(study: Study, dossier: Dossier, kind: str | None, value: Any) -> Study:
