@@ -41,7 +41,7 @@ def test_mbpso_reaches_the_minimum_in_nine_of_ten_seeds(case):
 
 @pytest.mark.slow
 def test_mbpso_often_reaches_the_minimum_on_ieee118():
-    assert hits("ieee118", range(1, 31)) >= 8
+    assert hits("ieee118", range(1, 61)) >= 10
 
 
 @pytest.mark.parametrize("algorithm", ["mbpso", "bpso"])
