@@ -70,7 +70,7 @@ def _spend(desk: "Desk", plan: "Plan", budgets: Sequence[float]) -> None:
     # A hard budget must not take the time of the others; it gets what they leave.
     for patient in (False, True):
         for k, budget in enumerate(waiting := list(gaps)):
-            clock = desk.clock.share(1 if patient else 1 / (len(waiting) - k))
+            clock = desk.clock.share(1 if patient else min(2 / (len(waiting) - k), 1))
             outcome = plan.solve(goals, [(cost, budget)], clock, partial(publish, budget))
             gaps[budget] = outcome.gap
             if outcome.proven:

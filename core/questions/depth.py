@@ -43,16 +43,16 @@ def _thin(desk: "Desk", depth: int) -> None:
     for bus in critical.tolist():
         plan.builder.row(1, (1, [layer.covered[bus]]))
 
-    def holds(candidate: Candidate) -> bool:
-        reached = candidate[0].covered
+    def fits(reached: Flags) -> bool:
         return bool(reached[critical].all() and _widen(grid, reached, depth).all())
 
     def choices(best: Candidate | None, proven: bool = False) -> list[Choice]:
         return [Choice.of(problem, step.report, proven) for step in best or ()]
 
-    plan.conditions.append(holds)
+    plan.rough_start = True
+    plan.conditions.append(lambda candidate: fits(candidate[0].covered))
     if whole is not None:
-        plan.suggest(whole)
+        plan.suggest(desk.thinned(whole, lambda report: fits(covered(problem, report))))
     goals = [layer.cost, -layer.sori]
     outcome = plan.solve(goals, [], desk.clock, lambda best: desk.show(choices(best)), floor=0)
     if not outcome.proven:

@@ -1,7 +1,7 @@
 """What every question works with: the sites, the clock, the exact search and the answer so far."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -71,6 +71,16 @@ class Desk:
             buses, first = np.unique(among.host, return_index=True)
             held = only(among, first[self.problem.existing[buses]])
         plan.suggest(*spend(plan.columns, held, budgets, among))
+
+    def thinned(self, wiring: Wiring, enough: Callable[[Report], bool]) -> Wiring:
+        """Without each new PMU that can be spared, those that see least for their cost first."""
+        kept, clock = np.ones(len(wiring.host), bool), self.clock.share(1 / 4)
+        dearness = self.problem.cost[wiring.host] / (1 + np.diff(wiring.start))
+        for k in np.argsort(-dearness, kind="stable").tolist():
+            if clock.left and not self.problem.existing[wiring.host[k]]:
+                kept[k] = False
+                kept[k] = not enough(self.judged(only(wiring, np.flatnonzero(kept))))
+        return only(wiring, np.flatnonzero(kept))
 
     def judged(self, wiring: Wiring) -> Report:
         return judge(self.problem, placement_of(self.problem.grid, wiring))

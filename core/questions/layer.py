@@ -1,5 +1,6 @@
 """One placement within a program: its PMUs, and columns that claim what they observe."""
 
+from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..observability.kernels import INTACT
 from ..solvers.exact.columns import Columns
 from ..solvers.exact.forts import Demands, Forts
 from ..solvers.exact.model import meeting, terms
-from ..solvers.exact.program import Builder, spans
+from ..solvers.exact.program import Builder, incidence, spans
 from .quantity import Candidate, Quantity, Step
 
 SHORT_ROW = 24
@@ -39,6 +40,7 @@ class Layer:
             builder.rows([0] * size, (1, buses, self.observed), (-1, buses, self.covered))
         self._bus, seers = columns.sight.nonzero()
         self._seer = self.own[seers]
+        self._proxies: dict[frozenset[int], int] = {}
         self._holder, self._share = self._assign_equations()
         self._hold_required()
 
@@ -50,16 +52,46 @@ class Layer:
         equation, bus = terms(self.problem)
         count, buses = equation.max(initial=-1) + 1, np.arange(self.problem.grid.size)
         shares, used = self._new(len(bus), False), self._new(count, False)
-        each = np.arange(len(bus))
+        each, sight = np.arange(len(bus)), self.columns.sight
         self.builder.rows([0] * count, (1, np.arange(count), used), (-1, equation, shares))
         self.builder.rows([0] * len(bus), (1, each, self.observed[bus]), (-1, each, used[equation]))
         self.builder.rows(
             [0] * len(buses),
-            (1, self._bus, self._seer),
+            (1, *self._once_a_substation(self._bus, self._seer)),
             (1, bus, shares),
             (-1, buses, self.observed),
         )
+        # An equation is of no use beside a PMU that sees all its buses, so that PMU does not count.
+        sighted = (incidence(equation, bus, (count, len(buses))) @ sight).tocoo()
+        whole = sighted.data == np.bincount(equation)[sighted.row]
+        idle = incidence(sighted.row[whole], sighted.col[whole], (count, self.columns.size))
+        rows, seers = (sight[bus] - idle[equation]).nonzero()
+        term, share = incidence(bus, each, (len(buses), len(bus)))[bus].nonzero()
+        self.builder.rows(
+            [0] * len(bus),
+            (1, *self._once_a_substation(rows, self.own[seers])),
+            (1, term, shares[share]),
+            (-1, each, used[equation]),
+        )
         return bus, shares
+
+    def _once_a_substation(self, rows: Ints, members: Ints) -> tuple[Ints, Ints]:
+        """For rows that need one PMU: those at a substation count only as far as it is open."""
+        shared, gates = (self.own[columns].tolist() for columns in self.columns.gates)
+        if not (gate := dict(zip(shared, gates, strict=True))):
+            return rows, members
+        groups = defaultdict(list)
+        for row, member in zip(rows.tolist(), members.tolist(), strict=True):
+            groups[row, gate.get(member, member)].append(member)
+        pairs = []
+        for (row, opened), group in groups.items():
+            if len(group) > 1 and (key := frozenset(group)) not in self._proxies:
+                self._proxies[key] = proxy = int(self._new(1, False)[0])
+                self.builder.row(0, (1, group), (-1, [proxy]))
+                self.builder.row(0, (1, [opened]), (-1, [proxy]))
+            pairs.append((row, self._proxies.get(frozenset(group), group[0])))
+        rows, members = np.array(pairs, np.int32).reshape(-1, 2).T
+        return rows, members
 
     def _hold_required(self) -> None:
         """Required PMUs are there, and no substation is paid for ahead of its first PMU."""
@@ -99,6 +131,8 @@ class Layer:
 
     def _only_if_met(self, demands: Demands, rows: Ints, members: Ints, claims: Ints) -> None:
         met, each = self._new(len(demands.sizes), False), np.arange(len(demands.buses))
+        if (demands.need == 1).all():
+            rows, members = self._once_a_substation(rows, members)
         self._at_least(demands.need, rows, members, met)
         self.builder.rows(
             [0] * len(each), (1, each, met[demands.owner]), (-1, each, claims[demands.buses])

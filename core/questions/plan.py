@@ -55,7 +55,10 @@ class Plan:
         self.conditions: list[Callable[[Candidate], bool]] = [
             lambda candidate: candidate[-1].report.valid or not self.last.full
         ]
+        self.rough_start = False
+        """The suggestions may be far from the first goal's optimum, so HiGHS must search more."""
         self._met: dict[bytes, Candidate] = {}
+        self._bounds: dict[tuple[Quantity | Limit, ...], float] = {}
 
     def suggest(self, *stages: Wiring) -> Candidate:
         """Judge a placement for each stage, and keep them as a possible answer."""
@@ -97,7 +100,8 @@ class Plan:
 
         for goal in goals:
             tell()
-            bound = self._lower(goal, held, floor, clock, tell)
+            floor = max(floor, self._bounds.get((goal, *held), -math.inf))
+            self._bounds[goal, *held] = bound = self._lower(goal, held, floor, clock, tell)
             if (best := self.known(goals, limits)) is None:
                 return Outcome(None, bound == math.inf)
             if bound == math.inf or not goal.within(best, bound):
@@ -128,7 +132,9 @@ class Plan:
             if best is not None and goal.within(best, bound + goal.constant):
                 break
             forts, program = len(self._forts), self._program(goal, limits)
-            answer = highs.solve(program, self._start(best, program), bound, clock, follow)
+            rough = best is None or (self.rough_start and not limits)
+            start, options = self._start(best, program), {} if rough else highs.LEAN
+            answer = highs.solve(program, start, bound, clock, follow, options)
             follow(answer)
             bound = max(bound, rounded_up(answer.bound, step))
             learnt = len(self._forts) > forts

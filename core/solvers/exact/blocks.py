@@ -124,6 +124,8 @@ class Blocks:
         self._blocks = split(program)
         self._by_key = {block.key: block for block in self._blocks}
         fresh = []
+        # A few more rows would not raise a huge block's linear bound by enough to pay for it.
+        grown = earlier is None or len(program.floor) > 1.2 * len(earlier._program.floor)
         for block in self._blocks:
             if start is not None:
                 block.learn(Answer(start[block.columns], -math.inf), self._step)
@@ -132,7 +134,7 @@ class Blocks:
             elif not block.solved and clock.left:
                 if (answer := tables.solve(block.program)) is not None:
                     block.learn(answer, self._step)
-                elif block.size < HUGE or earlier is None:
+                elif block.size < HUGE or grown:
                     fresh.append(block)
         if fresh and clock.left:
             self._relax(fresh)

@@ -23,12 +23,14 @@ OPTIONS: dict[str, Any] = {
 }
 QUICK: dict[str, Any] = {"mip_max_nodes": 1, "mip_allow_restart": False}
 """For a good solution rather than a proof."""
-BOUND: dict[str, Any] = QUICK | {
-    "mip_heuristic_effort": 0.0,
+LEAN: dict[str, Any] = {
+    "mip_allow_restart": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+"""For a proof, where the start is good already."""
+BOUND: dict[str, Any] = QUICK | LEAN | {"mip_heuristic_effort": 0.0}
 """For a good bound rather than a proof."""
 _INFEASIBLE = (
     highspy.HighsModelStatus.kInfeasible,

@@ -2,7 +2,7 @@
 
 Each row belongs to one region. A column that several regions share is copied, and the linear
 program's duals divide its cost among them. The regions' optima then add up to a bound that is at
-least the linear one. Guignard and Kim call this Lagrangean decomposition.
+least the linear one. This is a Lagrangian decomposition.
 """
 
 from collections.abc import Iterator

@@ -94,17 +94,18 @@ def _cover(
     for k in range(count):
         held.earlier[k], held.newest[held.host[k]] = held.newest[held.host[k]], k
     for demand in order:
-        best, aimed, top = -1, -1, 0.0
-        for target in unmet.buses[start[demand] : 0 if met[demand] else start[demand + 1]]:
+        best, aimed, top = unmet.buses[0], unmet.buses[0], 0.0
+        for entry in range(start[demand], 0 if met[demand] else start[demand + 1]):
+            target = unmet.buses[entry]
             for arc in range(shop.start[target] - 1, shop.start[target + 1]):
                 site = target if arc < shop.start[target] else shop.far[arc]
                 cut = site != target and shop.corridor[arc] == unmet.opened[demand]
                 if shop.vacancies[site] > 0 and not cut:
-                    gain = _aim(shop, held, count, np.int64(site), np.int64(target), worth, scratch)
+                    gain = _aim(shop, held, count, site, target, worth, scratch)
                     score = gain / (shop.price[site] + shop.fee[shop.station[site]])
                     if score > top:
                         best, aimed, top = site, target, score
-        if best < 0:
+        if top == 0:
             continue
         _aim(shop, held, count, best, aimed, worth, scratch)
         held.host[count], held.start[count + 1] = best, held.start[count] + shop.room[best]

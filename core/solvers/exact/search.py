@@ -12,6 +12,7 @@ from ...result import TOLERANCE
 from .blocks import Blocks, among_cheapest
 from .columns import MANY_CHOICES, Columns, Offer, choices
 from .forts import Forts
+from .graft import graft
 from .highs import Answer, Clock
 from .model import Model, build
 from .repair import complete, required
@@ -144,21 +145,29 @@ class Search:
                 self.bound = max(self.bound, round(answer.bound, 9))
         if answer.values is not None and not self.clock.cancelled.is_set():
             wiring, misfits = self._columns.decode(model.expand(answer.values))
-            self._suspects = misfits | self._consider(wiring)
+            self._suspects = misfits | self._consider(wiring, sori)
 
-    def _consider(self, wiring: Wiring) -> set[int]:
+    def _consider(self, wiring: Wiring, sori: bool = False) -> set[int]:
         """Learn from a placement and keep it, repaired. Returns the pools beside its faults."""
         grid = self.problem.grid
         unmet = self.forts.unmet(wiring)
+        stock = self.best
         if (valid := complete(self.offer, self.forts, wiring, unmet)) is not None:
-            cost = self.problem.cost_of(valid.hosted(grid))
-            self._latest = found = Incumbent(valid, cost, int(valid.seen(grid).clip(1).sum()))
-            if self.best is None or (cost, -found.sori) < (self.best.cost, -self.best.sori):
-                self.best = found
+            self._keep(valid)
+        # Repair adds PMUs, so in the SORI stage it seldom saves anything of an invalid answer.
+        if sori and stock and len(unmet.sizes) and self.problem.rules.channels is None:
+            self._keep(graft(self._columns, self.forts, stock.wiring, wiring, self.clock))
         if not self._columns.pools:
             return set()
         beside = grid.near[np.isin(grid.far, unmet.buses)]
         return set(beside[wiring.hosted(grid)[beside] > 1].tolist()) & set(self._columns.pools)
+
+    def _keep(self, valid: Wiring) -> None:
+        grid = self.problem.grid
+        cost = self.problem.cost_of(valid.hosted(grid))
+        self._latest = found = Incumbent(valid, cost, int(valid.seen(grid).clip(1).sum()))
+        if self.best is None or (cost, -found.sori) < (self.best.cost, -self.best.sori):
+            self.best = found
 
     def _list(self, buses: set[int]) -> set[int]:
         """List those of the pooled buses that are not too large for it, and return them."""
