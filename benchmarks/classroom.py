@@ -34,7 +34,8 @@ def _attend(visitor: Visitor, number: int, runs: int, tally: Tally) -> None:
     deadline, click_at = time.monotonic() + MOST_SECONDS, time.monotonic() + rng.random()
     for _ in range(runs):
         token = visitor.run(grid.name, ALGORITHM, seed=number, iterations=ITERATIONS)["token"]
-        cursor, pmus, state = 0, [], "queued"
+        cursor, state = 0, "queued"
+        pmus: list[tuple[str, None]] = []
         while state not in ("done", "failed", "stopped") and time.monotonic() < deadline:
             time.sleep(POLL_SECONDS)
             if time.monotonic() > click_at:

@@ -1,4 +1,4 @@
-"""Reruns the papers' tables and writes docs/results.md: `python -m benchmarks.papers`.
+"""`make results`: rerun the papers' tables into docs/results.md and cases/reruns.csv.
 
 Finished runs are kept in build/papers, under the source that they depend on, so that a rerun
 repeats only what has changed.
@@ -22,6 +22,7 @@ from pmuplace.core.problem import Problem
 from pmuplace.core.result import Status
 from pmuplace.core.rules import Rules
 from pmuplace.core.solvers.runner import run, solve
+from pmuplace.core.studies import reruns
 from pmuplace.core.studies.literature import Printed, everything
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -203,7 +204,7 @@ def _memetic(outcomes: Outcomes) -> Iterator[str]:
 INTRODUCTION = f"""\
 # The papers' results, rerun
 
-`python -m benchmarks.papers` writes this page; do not edit it. Each row runs the paper's own method
+`make results` writes this page; do not edit it. Each row runs the paper's own method
 with its defaults on seeds {SEEDS[0]} to {SEEDS[-1]}.
 [methods.md](methods.md) cites the papers and gives our readings of them. They leave details out, so
 where we miss a figure, the cause may be a reading of ours.
@@ -241,7 +242,15 @@ def page(outcomes: Outcomes) -> Iterator[str]:
         yield from _table(header, (_paper_row(row, outcomes[study_of(row)]) for row in rows))
 
 
+def table_for_the_dashboard(outcomes: Outcomes) -> Iterator[tuple[object, ...]]:
+    yield *reruns.KEY, *reruns.Rerun._fields
+    for key, row in {reruns.key_of(row): row for row in everything()}.items():
+        optimum, scores = proven(row.case, row.rules), outcomes[study_of(row)]
+        yield *key, len(SEEDS), _hits(scores, optimum)[0], *(_best(scores) or ("", "")), *optimum
+
+
 if __name__ == "__main__":
-    PAGE.write_text(
-        "\n".join(page(rerun([*memetic_studies(), *map(study_of, everything())]))), "utf-8"
-    )
+    measured = rerun([*memetic_studies(), *map(study_of, everything())])
+    PAGE.write_text("\n".join(page(measured)), "utf-8")
+    with reruns.PATH.open("w", encoding="utf-8", newline="") as table:
+        csv.writer(table, lineterminator="\n").writerows(table_for_the_dashboard(measured))

@@ -53,6 +53,12 @@ def test_a_swarm_claims_no_proof_of_its_own(cli):
     assert "Proven minimum" in cli(f"{swarm} --prove").out
 
 
+def test_a_swarm_can_stop_at_the_proven_bound(cli):
+    answer = cli("solve ieee30 --algorithm mbpso --set stop_at_bound=on --json").json
+    assert (answer["count"], answer["lower_bound"], answer["status"]) == (10, 10, "feasible")
+    assert answer["notes"] == ["Stopped on reaching the target of 10."]
+
+
 def test_an_infeasible_problem_exits_1_with_its_json(cli, tmp_path):
     (tmp_path / "g.csv").write_text("from_bus,to_bus\n1,2\n3,3\n")
     done = cli("solve --contingency pmu --json", tmp_path / "g.csv")

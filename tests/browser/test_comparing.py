@@ -1,5 +1,7 @@
 """The Compare view, and the alternatives to one answer."""
 
+import re
+
 from playwright.sync_api import expect
 
 from ..servers import until
@@ -44,7 +46,9 @@ def test_a_printed_placement_that_fails_shows_its_dark_buses(tab):
     tab.grid("IEEE 30-bus", 30)
     tab.press("Compare")
     tab.press("Papers")
-    expect(tab.rows("papers").first).to_contain_text("10, SORI 52Holds")
+    expect(tab.rows("papers").first).to_contain_text(
+        re.compile(r"10, SORI 52Holdsmbpso: 10, SORI 52\d+ / 3010, SORI 52")
+    )
     tab.page.get_by_role("gridcell", name="Babu et al. Table 8").click()
     tab.shows(verdict="4 buses unobserved", count="7")
     tab.wait_marked("unobserved", [8, 25, 26, 28])
