@@ -3,7 +3,7 @@
 import { judging, lens } from "./board.js";
 import { write } from "./page.js";
 import { points as runPoints, runOnView } from "./run.js";
-import { config, same, study, track } from "./study.js";
+import { config, live, same, study, track } from "./study.js";
 
 const titled = (text) => ({ ...config.figures.diversity.layout.xaxis.title, text });
 
@@ -54,6 +54,7 @@ function provenBound() {
 
 track(
   () => {
+    if (!live.complete) return undefined;
     const { run } = study;
     if (run && provenBound() != null) run.bound = provenBound();
     return [run?.token, runOnView() && runPoints.length, run?.bound, lens()?.iteration];

@@ -11,11 +11,12 @@ import "./inquiries.js";
 import "./compare.js";
 import "./lessons.js";
 import "./player.js";
+import { judging } from "./board.js";
 import { ready } from "./grid.js";
 import { linked } from "./links.js";
-import { perform, performId, say, sleep, unsay } from "./page.js";
+import { byId, mounted, perform, performId, say, sleep, unsay } from "./page.js";
 import { hooks, noteBoot } from "./server.js";
-import { commit, restore } from "./study.js";
+import { commit, config, live, restore, study } from "./study.js";
 
 export { controlsChanged } from "./controls.js";
 
@@ -35,6 +36,19 @@ async function listen() {
   }
 }
 
+/** Mount the charts and the table, once the grid has had its turn. */
+async function complete() {
+  const latest = performance.now() + 2500;
+  const settled = () =>
+    judging.current && !live.ordering && !(study.run?.opening && study.run.live);
+  await mounted(() => settled() || performance.now() > latest);
+  await new Promise((painted) => setTimeout(painted, 50));
+  for (const [id, children] of Object.entries(config.later))
+    dash_clientside.set_props(id, { children });
+  live.complete = Boolean(await mounted(() => byId("replay-slider")));
+  commit();
+}
+
 hooks.restarted = () =>
   say(
     "The server has restarted. Your rules and placements are kept; runs that were going have ended.",
@@ -51,6 +65,7 @@ export async function boot([{ value: served }]) {
   if (returning) ["resume", "resumeJobs"].forEach((action) => perform(action));
   commit();
   listen();
+  complete();
 }
 
 export function actionSent([{ value }]) {

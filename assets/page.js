@@ -94,7 +94,7 @@ export function slider(slot, label, moved) {
     oninput: () => perform(...moved(input.valueAsNumber)),
   });
   return (range) => {
-    if (!input.isConnected) byId(slot).append(input);
+    if (!input.isConnected) byId(slot)?.append(input);
     input.hidden = !range;
     if (range)
       Object.assign(

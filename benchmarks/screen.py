@@ -15,25 +15,24 @@ from tests.servers import ROOT, Server
 from .report import Row, show
 
 _FRAME = "await new Promise((next) => requestAnimationFrame(() => setTimeout(next)))"
-_CLICK = f"""async (bus) => {{
-    const node = {CY}.nodes()[bus], had = node.hasClass("pmu"), began = performance.now();
+_CLICK = f"""(bus) => new Promise((done) => {{
+    const cy = {CY}, node = cy.nodes()[bus], had = node.hasClass("pmu"), began = performance.now();
+    const shown = () => node.hasClass("pmu") === had || done(performance.now() - began);
+    cy.off("render").on("render", shown);
     node.emit("tap");
-    while (node.hasClass("pmu") === had) await new Promise((next) => setTimeout(next));
-    await new Promise((next) => {CY}.one("render", next));
-    return performance.now() - began;
-}}"""
+}})"""
 _RESTYLE = f"""async () => {{
     const cy = {CY}, began = performance.now();
     await (await fetch("health")).json();
     cy.style().update();
-    await new Promise((next) => cy.one("render", next));
+    await new Promise((next) => cy.one("render", next).forceRender());
     return performance.now() - began;
 }}"""
 _PLAIN_DRAW = f"""async () => {{
     const cy = {CY}, elements = cy.elements().jsons(), began = performance.now();
     cy.elements().remove();
     cy.add(elements).edges().removeClass("plain");
-    await new Promise((next) => cy.one("render", next));
+    await new Promise((next) => cy.one("render", next).forceRender());
     return performance.now() - began;
 }}"""
 _WATCH_FRAMES = """() => {

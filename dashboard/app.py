@@ -27,6 +27,7 @@ from .panels import (
     inspector,
     learn,
     method,
+    placements,
     planning,
     rules,
     sites,
@@ -68,7 +69,7 @@ def _main() -> html.Main:
     beside = [
         when("live/board=lesson", learn.lesson_card(), className="through"),
         when("live/board=challenge", learn.challenge_card(), className="through"),
-        when("live/side=curves", curves.layout(), className="through"),
+        when("live/side=curves", html.Div(id="curves", className="curves"), className="through"),
         when("live/side=answer", answer.layout(), className="through"),
         when("live/inspecting", inspector.layout(), className="through"),
     ]
@@ -89,6 +90,8 @@ def _layout(held: Services, access: Access) -> dmc.MantineProvider:
         "cases": cases.FAMILIES,
         "methods": method.catalogue(),
         "looks": scene.looks(),
+        # Plotly and AG Grid take a second to start, so they come after the first verdict.
+        "later": {"curves": curves.layout(), "placements": placements.layout()},
         "figures": figures.blanks(),
         "lessons": {name: len(lesson.pages) for name, lesson in held.lessons.items()},
         "token": access.token,

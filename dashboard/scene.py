@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.bus_lists import bus_text
 from ..core.drawing import marks
-from ..core.drawing.layout import MOST_DRAWN, pixels
+from ..core.drawing.canvas import MOST_DRAWN, pixels
 from ..core.drawing.svg import swatch
 from ..core.grid import Grid, corridors_of
 

@@ -10,6 +10,7 @@ from numba.core import event
 
 from .. import cases
 from ..core.clock import OnCompile
+from ..core.drawing.canvas import pixels
 from ..core.problem import Problem
 from ..core.studies.executors import DaskExecutor, Executor, LocalExecutor
 from ..core.workers.pool import Pool
@@ -68,6 +69,7 @@ class Services:
         problem = Problem(cases.load(OPENING_GRID))
         try:
             with event.install_listener("numba:compile", OnCompile(self._note_compiling)):
+                pixels(problem.grid)
                 *_, last = tasks.prove(problem, self.limits.proof_seconds)
                 self.proofs.offer(Question(grid=OPENING_GRID).key(problem), Proof.of(last))
                 self.opening = list(tasks.solve(problem, OPENING_METHOD, {}))

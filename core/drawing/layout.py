@@ -5,9 +5,7 @@ Multidimensional Scaling of Large Data") and refined by stress majorisation on a
 distances: near neighbours and the pivots.
 """
 
-from collections.abc import Mapping
 from itertools import pairwise
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, triu
@@ -17,14 +15,10 @@ from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, kernel
 from ..grid import Grid
-from .marks import UNIT
 
-MOST_DRAWN = 12_000
-"""A browser cannot usefully draw more buses at once."""
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _FULL_STRESS = 500
 """Up to this many buses every bus is a pivot."""
-_pixels: WeakKeyDictionary[Grid, Floats] = WeakKeyDictionary()
 
 
 def positions(grid: Grid) -> Floats:
@@ -52,30 +46,6 @@ def positions(grid: Grid) -> Floats:
             np.eye(2, k=-1)[: high - low] if small else _island(blocks[low:high, low:high])
         )
     _pack(xy, pieces)
-    return xy
-
-
-def pixels(grid: Grid) -> Floats:
-    """Screen positions, y downwards. A small grid gets more room between its buses."""
-    if grid not in _pixels:
-        unit = UNIT * (1.5 if grid.size <= 30 else 1.15 if grid.size <= 60 else 1)
-        _pixels[grid] = (positions(grid) * [1.25 * unit, -unit]).round()
-    return _pixels[grid]
-
-
-def arranged(grid: Grid, moved: Mapping[int, tuple[float, float]]) -> Floats | None:
-    """`pixels` after the user has dragged some buses. None if the grid is too large to draw."""
-    if grid.size > MOST_DRAWN:
-        return None
-    xy = placed(grid, moved)
-    return np.where(np.isnan(xy), pixels(grid), xy)
-
-
-def placed(grid: Grid, points: Mapping[int, tuple[float, float]]) -> Floats:
-    """Only these buses; the others are at NaN."""
-    xy = np.full((grid.size, 2), np.nan)
-    for at, point in points.items():
-        xy[at % grid.size] = point
     return xy
 
 

@@ -1,11 +1,11 @@
 """Pictures that make one point: a step, a chain, an outage, a difference, a share."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Floats
-from ..evidence.estimation import Evidence
 from ..observability import Report
 from ..observability.derivation import Situation, Step
 from ..observability.reasons import Blocked
@@ -13,6 +13,9 @@ from ..placement import Placement
 from ..problem import Problem
 from ..questions.answer import Roles
 from .picture import Picture, add_equipment, picture_of
+
+if TYPE_CHECKING:
+    from ..evidence.estimation import Evidence
 
 
 def _equipped(picture: Picture, situation: Situation) -> Picture:
@@ -131,7 +134,7 @@ def roles_picture(problem: Problem, roles: Roles) -> Picture:
     return picture
 
 
-def evidence_picture(problem: Problem, report: Report, evidence: Evidence) -> Picture:
+def evidence_picture(problem: Problem, report: Report, evidence: "Evidence") -> Picture:
     picture = Picture()
     if evidence.estimate:
         errors = evidence.estimate.expected_error

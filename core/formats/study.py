@@ -12,6 +12,7 @@ from pydantic import FiniteFloat
 
 from ..arrays import Floats
 from ..channels import fit
+from ..drawing.canvas import arranged
 from ..errors import InputError
 from ..grid import Grid
 from ..problem import Problem
@@ -75,8 +76,6 @@ class Study:
 
     def xy(self) -> Floats | None:
         """Where the buses are drawn, unless they are too many."""
-        from ..drawing.layout import arranged
-
         positions = self.work.positions
         return arranged(
             self.grid,

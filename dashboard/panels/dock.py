@@ -44,7 +44,9 @@ def layout() -> html.Div:
         ),
     ]
     sheets = [
-        when("live/sheet=placements", placements.layout(), className="sheet"),
+        when(
+            "live/sheet=placements", html.Div(id="placements", className="sheet"), className="sheet"
+        ),
         when(
             "live/sheet=sites|outages|papers",
             html.Div(id="sheet", className="sheet"),

@@ -8,7 +8,7 @@ from pydantic import FiniteFloat
 from ...core.bus_lists import amounts
 from ...core.channels import sketch_of
 from ...core.dossier import Dossier
-from ...core.drawing.layout import arranged, placed
+from ...core.drawing.canvas import arranged, placed
 from ...core.drawing.picture import Picture
 from ...core.drawing.svg import render
 from ...core.errors import InputError
