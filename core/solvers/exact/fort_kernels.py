@@ -36,17 +36,17 @@ def new_scratch(buses: int) -> Ints:
 
 
 @kernel
-def _keep_dark(net: Net, work: Work, lit: Ints, buses: Ints, size: int, u: int, v: int) -> int:
-    """Cut buses[:size] down to those that stay dark when all others are observed."""
-    for k in range(size):
-        lit[buses[k]] = 0
-    gather(net, lit, work, buses[:size])
+def _keep_dark(net: Net, work: Work, lit: Ints, buses: Ints, u: int, v: int) -> int:
+    """Move to the front, and count, the buses that stay dark when all others are observed."""
+    for bus in buses:
+        lit[bus] = 0
+    gather(net, lit, work, buses)
     infer(net, work, u, v)
     kept = 0
-    for k in range(size):
-        lit[buses[k]] = 1
-        if work.dark[buses[k]]:
-            buses[kept] = buses[k]
+    for bus in buses:
+        lit[bus] = 1
+        if work.dark[bus]:
+            buses[kept] = bus
             kept += 1
     release(work)
     return kept
@@ -149,14 +149,14 @@ def find(
         count, doubtful = 0, u != INTACT or net.rule == FORCING
         for bus in pooled[start[k] : start[k + 1]]:
             trial[0] = bus
-            if not inferable[bus] or (doubtful and _keep_dark(net, work, lit, trial, 1, u, v)):
+            if not inferable[bus] or (doubtful and _keep_dark(net, work, lit, trial[:1], u, v)):
                 sizes.append(np.int32(1))
                 members.append(bus)
                 sources.append(np.int32(k))
             else:
                 pool[count] = bus
                 count += 1
-        count = _keep_dark(net, work, lit, pool, count, u, v)
+        count = _keep_dark(net, work, lit, pool[:count], u, v)
         for bus in pool[:count]:
             state[bus] = POOL
         for attempt in range(len(weights)):
@@ -173,12 +173,12 @@ def find(
                         break
                     if frugal and not doubtful:
                         guess = _peel(net, state, taken[:grown], fort, trial)
-                        size = needed = _keep_dark(net, work, lit, fort, guess, u, v)
+                        size = needed = _keep_dark(net, work, lit, fort[:guess], u, v)
                         if size == guess:
                             break
                     for i in range(grown):
                         fort[i] = taken[i]
-                    size, needed, frugal = _keep_dark(net, work, lit, fort, grown, u, v), 0, False
+                    size, needed, frugal = _keep_dark(net, work, lit, fort[:grown], u, v), 0, False
                 for bus in taken[:grown]:
                     state[bus] = POOL
                     if grown > SPRAWL:
@@ -187,7 +187,7 @@ def find(
                 while needed < size and size > 2:
                     for i in range(size - 1):
                         trial[i] = fort[i + (i >= size - 1 - needed)]
-                    left = _keep_dark(net, work, lit, trial, size - 1, u, v)
+                    left = _keep_dark(net, work, lit, trial[: size - 1], u, v)
                     if left == 0:
                         needed += 1
                     else:
@@ -234,7 +234,7 @@ def around(
                         break
                     for i in range(grown):
                         fort[i] = taken[i]
-                    size = _keep_dark(net, work, lit, fort, grown, u, v) * (fort[0] == root)
+                    size = _keep_dark(net, work, lit, fort[:grown], u, v) * (fort[0] == root)
                     frugal = False
                 for bus in taken[:grown]:
                     state[bus] = POOL
@@ -242,7 +242,7 @@ def around(
                 while needed < size - 1:
                     for i in range(size - 1):
                         trial[i] = fort[i + (i >= size - 1 - needed)]
-                    left = _keep_dark(net, work, lit, trial, size - 1, u, v)
+                    left = _keep_dark(net, work, lit, trial[: size - 1], u, v)
                     if left == 0 or trial[0] != root:
                         needed += 1
                     else:
