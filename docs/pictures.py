@@ -12,7 +12,7 @@ DOCS = Path(__file__).parent
 
 
 def _take(tab: Tab, name: str) -> None:
-    tab.page.mouse.move(800, 2)
+    tab.page.mouse.move(200, 20)
     tab.page.wait_for_timeout(2000)
     tab.page.screenshot(path=DOCS / "images" / f"{name}.png")
 
