@@ -3,7 +3,6 @@
 Name some of them, as in `python -m benchmarks screen`, to redo only those.
 """
 
-import re
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -16,8 +15,9 @@ NAMES = ("exact", "swarms", "reading", "screen", "classroom")
 
 def record(name: str) -> None:
     table = show(import_module(f"{__package__}.{name}").measure())
-    between = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    PAGE.write_text(between.sub(lambda _: f"{table}\n", PAGE.read_text("utf-8")), "utf-8")
+    before, start, rest = PAGE.read_text("utf-8").partition(f"<!-- {name} -->\n")
+    after = rest[rest.index("<!-- end -->") :]
+    PAGE.write_text(f"{before}{start}{table}\n{after}", "utf-8")
 
 
 if __name__ == "__main__":

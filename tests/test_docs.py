@@ -9,6 +9,8 @@ import types
 import pytest
 
 import pmuplace
+from benchmarks import __main__ as benchmarks
+from benchmarks.report import Row
 from pmuplace.cli import app
 from pmuplace.core.solvers import registry
 from pmuplace.dashboard.lesson import load_lessons
@@ -81,3 +83,15 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
+
+
+def test_recording_a_benchmark_replaces_its_own_table_only(tmp_path, monkeypatch):
+    page = tmp_path / "page.md"
+    page.write_text("<!-- a -->\n<!-- end -->\n<!-- b -->\nkept\n<!-- end -->\n")
+    monkeypatch.setattr(benchmarks, "PAGE", page)
+    measured = types.SimpleNamespace(measure=lambda: [Row("speed", "1 s")])
+    monkeypatch.setitem(sys.modules, "benchmarks.a", measured)
+    for _ in range(2):
+        benchmarks.record("a")
+        assert page.read_text().count("speed") == 1
+        assert page.read_text().endswith("<!-- b -->\nkept\n<!-- end -->\n")
