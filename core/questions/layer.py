@@ -108,9 +108,6 @@ class Layer:
         """The columns of the PMUs that a bus can hold."""
         return list(self.own[np.flatnonzero(self.columns.host == bus)].tolist())
 
-    def seeing(self, bus: int) -> list[int]:
-        return list(self._seer[self._bus == bus].tolist())
-
     def catch_up(self) -> None:
         """Write the rows of the forts that were learnt since the last call."""
         numbers = np.arange(self._written, len(self._forts), dtype=np.int32)

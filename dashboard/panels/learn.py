@@ -1,6 +1,7 @@
 """The Learn view: lessons, the challenge, and the player that steps through a derivation."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from dash import html
 
@@ -39,6 +40,12 @@ def controls(lessons: Mapping[str, Lesson]) -> html.Section:
     )
 
 
+def _card(text: Sequence[Any], actions: Sequence[Any]) -> html.Section:
+    """Words that scroll, over buttons that stay in view."""
+    words = html.Div(text, className="fields words", tabIndex=0)
+    return html.Section([words, html.Div(actions, className="row")], className="card lesson")
+
+
 def lesson_card() -> html.Section:
     steps = [
         button("Back", "turnPage", -1),
@@ -52,10 +59,7 @@ def lesson_card() -> html.Section:
         slot("lesson-text", "fields"),
         slot("lesson-goal", "proven", role="status"),
     ]
-    return html.Section(
-        [html.Div(text, className="fields words", tabIndex=0), html.Div(steps, className="row")],
-        className="card lesson",
-    )
+    return _card(text, steps)
 
 
 def challenge_card() -> html.Section:
@@ -73,10 +77,7 @@ def challenge_card() -> html.Section:
         html.Div(className="spacer"),
         button("Hint", "hint", kind="strong"),
     ]
-    return html.Section(
-        [html.Div(text, className="fields words", tabIndex=0), html.Div(actions, className="row")],
-        className="card lesson",
-    )
+    return _card(text, actions)
 
 
 def player() -> html.Section:
