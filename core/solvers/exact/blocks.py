@@ -152,6 +152,11 @@ class Blocks:
             values[block.columns] = block.values
         return Answer(values, self.bound)
 
+    @property
+    def largest(self) -> int:
+        """The most PMUs in a block that is not solved."""
+        return max((block.size for block in self._open()), default=0)
+
     def _open(self) -> Iterator[Block]:
         return (block for block in self._blocks if not block.solved and self._clock.left)
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Flags, Ints, kernel
+from ...borrow import borrowed
 from ...observability.kernels import FORCING, INTACT, Net, Work, gather, infer, release
-from ..swarm.borrow import borrowed
 
 OUTSIDE, POOL, TAKEN, NEEDED = range(4)
 SPRAWL = 64

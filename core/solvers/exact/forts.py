@@ -104,6 +104,15 @@ class Forts:
             pools.append(np.flatnonzero(derive(problem, seen).dark & self.inferable))
         self._search(pools, [INTACT] * PROBES, 1, CAP)
 
+    def within(self, dark: Sequence[Ints], small: int) -> Demands:
+        """Demands from sets that are dark in the intact grid: the minimal forts of each that has
+        at most `small` buses, which are learnt, and each larger set as it is."""
+        few, many = ([one for one in dark if (len(one) > small) == large] for large in (0, 1))
+        found = self._search(few, [INTACT] * len(few), 1)
+        sizes = np.array([len(one) for one in many], np.int32)
+        ones, buses = np.ones_like(sizes), np.concatenate([sizes[:0], *many])
+        return Demands.joined([found, Demands(sizes, buses, ones * INTACT, ones)])
+
     def explain(self, wiring: Wiring, wanted: Flags) -> None:
         """Learn forts that hold the wanted buses which a placement leaves dark, or an outage does.
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...arrays import Flags, Floats, kernel
-from ..swarm.borrow import borrowed
+from ...borrow import borrowed
 
 
 class Lists(NamedTuple):
@@ -161,3 +161,15 @@ def reduce(cover: Cover, sori: bool) -> None:
     masks[filled] = np.bitwise_or.reduceat(1 << (items & 63), start[filled])
     while _reduce_rows(cover, masks) | _reduce_columns(cover, order, sori):
         pass
+
+
+def essential_rows(matrix: csr_array) -> np.ndarray:
+    """Of rows that each ask for one column, those that no other implies."""
+    (rows, columns), matrix = matrix.shape, matrix.sorted_indices()
+    by_column, need = Lists.of(matrix.T.tocsr()), np.ones(rows)
+    # No column gives way to another, and none is ever needed to its upper bound.
+    upper, plain, free = np.full(columns, 2.0), np.zeros(columns, bool), np.ones(columns, bool)
+    cost, value, certain = np.ones(columns), np.zeros(columns), np.zeros(rows, bool)
+    lists = Lists.of(matrix), by_column, by_column
+    reduce(Cover(*lists, need, cost, upper, plain, free, value, certain), sori=False)
+    return np.flatnonzero(need > 0)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats, Ints, kernel
+from ...borrow import borrowed
 from ...placement import Wiring
 from ...problem import Problem
-from ..swarm.borrow import borrowed
 from .columns import Offer
 from .devices import wiring_of
 from .forts import Demands, Forts

@@ -9,6 +9,7 @@ from ...clock import now
 from ...placement import Wiring
 from ...problem import Problem
 from ...result import TOLERANCE
+from .annealing import anneal, suits
 from .blocks import Blocks, among_cheapest
 from .columns import MANY_CHOICES, Columns, Offer, choices
 from .forts import Forts
@@ -21,6 +22,10 @@ PATIENCE = 6
 """Rounds of local search in a row that may find no cheaper placement, before branching."""
 EXPLORING = 0.75
 """The share of a time limit that local search may take. The rest is for the bound."""
+ANNEALING = 2 / 3
+"""The share of that which annealing may take."""
+ANNEALED = 500
+"""A block with this many PMUs has too many forts to learn them by trying covers."""
 
 
 class Incumbent(NamedTuple):
@@ -48,6 +53,7 @@ class Search:
         self._latest: Incumbent | None = None
         self._random = np.random.default_rng(0)
         self._suspects: set[int] = set()
+        self._annealed = False
 
     @property
     def cost_proven(self) -> bool:
@@ -92,12 +98,23 @@ class Search:
         while self.best is not None and idle < PATIENCE and self._unsettled(sori=False):
             known, cost = len(self.forts), self.best.cost
             model, blocks = self._relaxation(sori=False, assign=False)
+            if blocks.largest >= ANNEALED and not self._annealed and suits(self._columns):
+                self._anneal(self.best.wiring)
+                return
             blocks.swap(1 + idle, self._random)
             self._take(model, blocks.answer, sori=False)
             if len(self.forts) == known or self._columns.pools:
                 return
             idle = 0 if self.best.cost < cost else idle + 1
             self._probe(sori=False)
+
+    def _anneal(self, start: Wiring) -> None:
+        clock, self._annealed = self.clock.share(ANNEALING), True
+        for wiring in anneal(self._columns, self.forts, start, self._random, clock):
+            self._consider(wiring)
+            if self.cost_proven:
+                break
+        self._latest = self.best
 
     def _polish(self) -> None:
         """Local search cannot move pooled PMUs or open substations, so let HiGHS do that."""

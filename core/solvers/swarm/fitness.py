@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Ints, kernel
+from ...borrow import borrowed
 from ...observability.kernels import INTACT, REGION, Net, gather, infer, infer_outage, release
 from .bits import Words, lowest
-from .borrow import borrowed
 from .encoding import Encoding
 from .model import Ledger, Model, Prices, Record, Scratch, Trials
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Flags, Ints, kernel
+from ...borrow import borrowed
 from ...observability.judge import derive, net_of, outages
 from ...observability.kernels import INTACT, REGION, Net, Work, gather, infer, new_work, release
 from ...placement import Wiring
 from ...problem import Problem
 from .bits import draw
-from .borrow import borrowed
 from .encoding import Encoding, entries, offsets
 
 

@@ -12,9 +12,9 @@ from numpy import int32, uint8, uint32
 from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints, kernel
+from ...borrow import borrowed
 from ...observability.kernels import GROUPED, SIMULTANEOUS, Net
 from .bits import ones
-from .borrow import borrowed
 from .encoding import offsets
 from .fitness import rounded
 from .model import NO_FLIP, Model, Terms, Trials

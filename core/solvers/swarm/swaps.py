@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Flags, Floats, Ints, kernel
+from ...borrow import borrowed
 from .bits import draw
-from .borrow import borrowed
 
 COST, SORI = range(2)
 SHORT, STAMP, DRAWS = range(3)
