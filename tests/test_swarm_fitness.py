@@ -183,3 +183,19 @@ def test_flight_follows_the_velocity_and_transfer_equations(shape, bit):
     sigmoid, now = 1 / (1 + np.exp(-v)), unpack(flock.positions, dimensions)
     chance, happened = (sigmoid, now) if shape == "S" else (2 * abs(sigmoid - 0.5), now != bit)
     assert happened.mean() == pytest.approx(chance.mean(), abs=0.01)
+
+
+def test_every_flip_of_a_position_scores_as_the_flipped_position_does():
+    for seed in range(120):
+        problem = brute.random_problem(seed, 8, 20, seed % 3 == 0, zib=True, contingency="none")
+        run = start(problem, seed=seed)
+        size = run.dimensions
+        bases = run.rng.random((3, size)) < np.array([[0.08], [0.15], [0.3]])
+        rows, flips = (part.astype(np.int32) for part in np.divmod(np.arange(3 * size), size))
+        flipped = bases[rows] ^ np.eye(size, dtype=bool)[flips]
+        wanted = scored(start(problem), pack(flipped))
+        trials = new_trials(pack(bases), np.full(len(rows), np.inf), rows, flips)
+        list(run.score(new_ledger(run.model, 1), trials))
+        assert (trials.fitness <= wanted.fitness).all(), seed
+        assert (trials.fitness == wanted.fitness)[trials.exact].all(), seed
+        assert (trials.fitness >= trials.cutoffs)[~trials.exact].all(), seed

@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 
 from ...arrays import Ints, kernel
 from ...borrow import borrowed
-from ...observability.kernels import INTACT, REGION, Net, gather, infer, infer_outage, release
+from ...observability.kernels import INTACT, REGION, Net, infer_outage, release
 from .bits import Words, lowest
+from .darkness import DARK, SOUND, UNKNOWN, WEAK, count_dark, dark_after_flip
 from .encoding import Encoding
-from .model import Ledger, Model, Prices, Record, Scratch, Trials
-
-_SOUND, _WEAK, _DARK = range(3)
+from .model import NO_FLIP, Ledger, Model, Prices, Record, Scratch, Trials
 
 
 @kernel
@@ -63,22 +62,6 @@ def _price(
 
 
 @kernel
-def _count_dark(model: Model, scratch: Scratch, seen: Ints) -> int:
-    """The unobserved buses of the intact grid, which are also left in `scratch.marks`."""
-    work, marks = scratch.work, scratch.marks
-    if model.infers:
-        gather(model.net, seen, work, scratch.buses)
-        infer(model.net, work, int(np.int64(INTACT)), int(np.int64(INTACT)))
-    count = 0
-    for bus in range(len(seen)):
-        dark = work.dark[bus] if model.infers else seen[bus] == 0
-        marks[bus] = _DARK if dark else _SOUND
-        count += dark
-    release(work)
-    return count
-
-
-@kernel
 def _sweep(
     model: Model,
     scratch: Scratch,
@@ -89,7 +72,7 @@ def _sweep(
 ) -> tuple[int, int, bool]:
     """The observed buses that an outage darkens, the outages that do it, and whether that is all.
 
-    It follows `_count_dark`, and gives up once both counts are past their limits.
+    It follows `count_dark`, and gives up once both counts are past their limits.
     """
     start, sees, arcs = model.encoding.start, model.encoding.sees, model.encoding.arcs
     lines, equation, work = model.outages.lines, model.net.equation, scratch.work
@@ -130,10 +113,10 @@ def _sweep(
                     size += 1
             release(work)
         for i in range(size):
-            if marks[lost[i]] != _DARK:
+            if marks[lost[i]] != DARK:
                 failed = True
-                weak += marks[lost[i]] == _SOUND
-                marks[lost[i]] = _WEAK
+                weak += marks[lost[i]] == SOUND
+                marks[lost[i]] = WEAK
         failures += failed
         if weak > most_weak and failures > most_failures:
             return weak, failures, False
@@ -222,8 +205,13 @@ def score(
                 if stage == 0:
                     place = key & (len(memo) - 1)
                     if contingent or memo[place, 0] != key:
-                        memo[place, 0] = key
-                        memo[place, 1] = unseen - _count_dark(model, scratch, seen[slot])
+                        left = UNKNOWN
+                        if flip != NO_FLIP and len(held) == 1 and not contingent:
+                            k, on = int(np.int64(flip)), held[slot, flip >> 6] >> (flip & 63) & 1
+                            left = dark_after_flip(model, scratch, seen[slot], key, k, on)
+                        if left == UNKNOWN:
+                            left = count_dark(model, scratch, seen[slot]) - stranded
+                        memo[place, 0], memo[place, 1] = key, unseen - stranded - left
                     dark, exact = unseen - memo[place, 1], not contingent
                 else:
                     most_weak = weak + (cutoff - fitness) / max(terms.weak, 1e-300)

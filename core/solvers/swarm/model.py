@@ -128,6 +128,10 @@ class Scratch(NamedTuple):
     marks: Ints
     memo: NDArray[np.int64]
     """(slots, 2): the key of a set of unseen buses, and how many of them are inferred."""
+    before: Flags
+    """The dark inferable buses of the position whose flips are being scored."""
+    before_key: NDArray[np.int64]
+    """The key of that position's unseen buses, and how many `before` holds."""
 
 
 def inferable_buses(problem: Problem) -> Flags:
@@ -237,4 +241,6 @@ def new_scratch(model: Model) -> Scratch:
         np.zeros(len(model.net.far), np.int32),
         np.zeros(size, np.int32),
         np.zeros((_MEMO_SLOTS, 2), np.int64),
+        np.zeros(size, bool),
+        np.zeros(2, np.int64),
     )
