@@ -8,6 +8,7 @@ import {
   adopt,
   config,
   desk,
+  live,
   mirror,
   question,
   same,
@@ -83,7 +84,7 @@ mirror("comparison-news", "data", () => {
 });
 
 track(
-  () => study.compare.variants,
+  () => (live.complete ? study.compare.variants : undefined),
   (variants) => {
     const rows = variants.map((label) => {
       const remove = make("button", {

@@ -5,7 +5,7 @@ import { redraw } from "./grid.js";
 import { actions, make, perform, say, unsay, write } from "./page.js";
 import { ask, hooks, plainError, post } from "./server.js";
 import { judgeAndKeep } from "./sets.js";
-import { adopt, adoptMethod, config, desk, mirror, question, study, tidy } from "./study.js";
+import { adopt, adoptMethod, config, desk, question, study, tidy, track } from "./study.js";
 
 /** For each grid opened on this page, how to make the server hold it again if it forgets. */
 const recipes = new Map();
@@ -100,16 +100,20 @@ Object.assign(actions, {
 
 hooks.regain = async (grid) => recipes.has(grid) && Boolean(await recipes.get(grid)());
 
-mirror({ bind: "grid", is: "value" }, "data", () => {
-  const files = Object.entries(study.desks).filter(([, work]) => work.title);
-  const own = files.length
-    ? { "Your files": Object.fromEntries(files.map(([key, work]) => [key, work.title])) }
-    : {};
-  return Object.entries({ ...own, ...config.cases }).map(([group, grids]) => ({
-    group,
-    items: Object.entries(grids).map(([value, label]) => ({ value, label })),
-  }));
-});
+track(
+  () => {
+    const files = Object.entries(study.desks).filter(([, work]) => work.title);
+    return files.length ? files.map(([key, work]) => [key, work.title]) : undefined;
+  },
+  (files) => {
+    const groups = { "Your files": Object.fromEntries(files), ...config.cases };
+    const data = Object.entries(groups).map(([group, grids]) => ({
+      group,
+      items: Object.entries(grids).map(([value, label]) => ({ value, label })),
+    }));
+    dash_clientside.set_props({ bind: "grid", is: "value" }, { data });
+  },
+);
 
 document.body.append(chooser);
 chooser.addEventListener("change", () => {

@@ -14,7 +14,7 @@ import "./player.js";
 import { judging } from "./board.js";
 import { ready } from "./grid.js";
 import { linked } from "./links.js";
-import { byId, mounted, perform, performId, say, sleep, unsay } from "./page.js";
+import { byId, make, mounted, perform, performId, say, sleep, unsay } from "./page.js";
 import { hooks, noteBoot } from "./server.js";
 import { commit, config, live, restore, study } from "./study.js";
 
@@ -36,16 +36,21 @@ async function listen() {
   }
 }
 
-/** Mount the charts and the table, once the grid has had its turn. */
+const load = ({ dataset }) =>
+  new Promise((onload, onerror) =>
+    document.body.append(make("script", { src: dataset.later, onload, onerror })),
+  );
+
+/** Mount the charts, the table and the folded controls, once the grid has had its turn. */
 async function complete() {
   const latest = performance.now() + 2500;
   const settled = () =>
     judging.current && !live.ordering && !(study.run?.opening && study.run.live);
   await mounted(() => settled() || performance.now() > latest);
   await new Promise((painted) => setTimeout(painted, 50));
-  for (const [id, children] of Object.entries(config.later))
-    dash_clientside.set_props(id, { children });
-  live.complete = Boolean(await mounted(() => byId("replay-slider")));
+  await Promise.all([...document.querySelectorAll("script[data-later]")].map(load));
+  for (const [id, children] of config.later) dash_clientside.set_props(id, { children });
+  live.complete = Boolean(await mounted(() => byId("replay-slider") && byId("variants")));
   commit();
 }
 

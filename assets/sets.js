@@ -2,7 +2,7 @@
 
 import { actions, byId, mounted } from "./page.js";
 import { ask, download, plainError } from "./server.js";
-import { config, desk, live, mirror, question, same, study } from "./study.js";
+import { config, desk, mirror, question, same, study } from "./study.js";
 
 const table = mounted(() => byId("sets")?.querySelector(".ag-root") && dash_ag_grid.getApi("sets"));
 
@@ -103,7 +103,6 @@ Object.assign(actions, {
 });
 
 mirror("sets", "rowData", () => {
-  if (!live.complete) return undefined;
   const { sets, pmus, origin } = desk();
   const shown = study.run?.live ? null : find({ pmus, question: origin?.question ?? question() });
   return sets.toReversed().map((set) => ({

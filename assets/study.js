@@ -135,9 +135,12 @@ export function track(read, effect) {
   });
 }
 
-/** Keep a property of a Dash component equal to `read()`. */
+/** Keep a property of a Dash component equal to `read()`, once all of the page is there. */
 export function mirror(id, property, read) {
-  track(read, (value) => dash_clientside.set_props(id, { [property]: value }));
+  track(
+    () => (live.complete ? read() : undefined),
+    (value) => dash_clientside.set_props(id, { [property]: value }),
+  );
 }
 
 export function commit() {

@@ -1,7 +1,7 @@
 // Light and dark, where the system's choice holds until the user makes one, and presentation mode.
 
 import { actions, perform } from "./page.js";
-import { live, mirror, study, watch } from "./study.js";
+import { live, study, track, watch } from "./study.js";
 
 const KEY = "pmuplace-theme";
 
@@ -12,7 +12,11 @@ live.theme =
 actions.switchTheme = () =>
   localStorage.setItem(KEY, (live.theme = live.theme === "dark" ? "light" : "dark"));
 
-mirror("theme", "forceColorScheme", () => live.theme);
+// Mantine's styles go by this attribute. Telling its provider would render every control again.
+track(
+  () => live.theme,
+  (theme) => (document.documentElement.dataset.mantineColorScheme = theme),
+);
 
 actions.present = () => (study.presenting = !study.presenting);
 

@@ -1,5 +1,6 @@
 """The page in headless Chromium at 1366 by 768, without a graphics card."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -46,6 +47,11 @@ _WATCH_FRAMES = """() => {
     cancelAnimationFrame(window.watching);
     tick();
 }"""
+_STOPWATCH = """window.passed = Promise.all([%s].map((test) => new Promise((done, failed) => {
+    const look = () => (test() ? setTimeout(() => done(Date.now())) : requestAnimationFrame(look));
+    look();
+    setTimeout(failed, 120000);
+})))"""
 _BARE_APP = """
 import dash, dash_ag_grid, dash_cytoscape, dash_mantine_components as dmc, waitress
 app = dash.Dash()
@@ -57,40 +63,43 @@ server.run()
 """
 
 
-def _start(browser: Any, command: list[str], usable: str) -> float:
-    """Seconds from the command to a page that passes the test, with an empty browser cache."""
+def _start(browser: Any, command: list[str], *tests: str) -> list[float]:
+    """Seconds from the command to the first frame that passes each test, with an empty cache."""
     page = browser.new_page()
-    began = time.perf_counter()
-    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as process:
+    page.add_init_script(_STOPWATCH % ", ".join(f"() => {test}" for test in tests))
+    page.wait_for_timeout(1000)  # The last start has ended, and this tab is open.
+    # Warm means that Python has cached its bytecode, too.
+    cached = {name: value for name, value in os.environ.items() if "DONTWRITEBYTECODE" not in name}
+    began = time.time()
+    with subprocess.Popen(command, cwd=ROOT, env=cached, stdout=subprocess.PIPE, text=True) as run:
         try:
-            assert process.stdout
-            page.goto(
-                next(word for word in process.stdout.readline().split() if "//" in word),
-                wait_until="commit",
-            )
-            while not page.evaluate(usable) and time.perf_counter() - began < 120:
-                time.sleep(0.03)
-            return time.perf_counter() - began
+            assert run.stdout
+            link = next(word for word in run.stdout.readline().split() if "//" in word)
+            page.goto(link, wait_until="commit")
+            return [moment / 1000 - began for moment in page.evaluate("passed")]
         finally:
             page.close()
-            process.terminate()
+            run.terminate()
 
 
-def _warm_start(browser: Any) -> Row:
+def _warm_start(browser: Any) -> Iterator[Row]:
     solved = "document.getElementById('verdict')?.textContent === 'Proven minimum'"
+    drawn = f"{solved} && {CY}.nodes('.pmu').length"
+    charted = "document.querySelector('#convergence .trace') && document.querySelector('.ag-row')"
     ours = [sys.executable, "app.py", "--no-browser", "--port", "0"]
-    bare = [sys.executable, "-c", _BARE_APP]
-    seconds = statistics.median(_start(browser, ours, solved) for _ in range(5))
-    base = statistics.median(
-        _start(browser, bare, "!!document.getElementById('grid')?._cyreg") for _ in range(3)
-    )
-    return Row(
-        "Warm start to a solved page",
-        f"{seconds:.1f} s",
+    bare = [sys.executable, "-c", _BARE_APP], "document.getElementById('grid')?._cyreg"
+    starts = [_start(browser, ours, drawn, charted) + _start(browser, *bare) for _ in range(8)]
+    usable, whole, base = map(statistics.median, zip(*starts[1:], strict=True))
+    yield Row(
+        "Warm start to a solved page, median of 7",
+        f"{usable:.1f} s",
         f"an empty Dash page with the same components: {base:.1f} s",
-        f"{seconds / base:.2f}",
+        f"{usable / base:.2f}",
         "under 3 s",
-        seconds < 3,
+        usable < 3,
+    )
+    yield Row(
+        "and until its charts and table are there", f"{whole:.1f} s", "", f"{whole / base:.2f}"
     )
 
 
@@ -193,7 +202,7 @@ def measure() -> Iterator[Row]:
             yield _click(tab)
             yield from _large(tab)
             tab.context.close()
-        yield _warm_start(browser)
+        yield from _warm_start(browser)
         browser.close()
 
 

@@ -1,22 +1,20 @@
-"""The Dash application: the frame of the page, and its links to the scripts in assets/.
+"""The Dash application: the frame of the page, its panels and its routes.
 
 The browser holds the user's work (assets/study.js) and mirrors parts of it into stores. Callbacks
 are functions of those stores; to change the work they send an action (`widgets.act`).
 """
 
 import logging
-import mimetypes
-from pathlib import Path
 
 import dash_mantine_components as dmc
-from dash import ALL, Dash, Input, dcc, html
+from dash import Dash, dcc, html
 
-from .. import __version__, assets, cases
+from .. import __version__, cases
 from ..core.errors import InputError
 from ..core.formats.reading import MAX_BYTES
 from ..core.rules import Rules
 from . import figures, scene
-from .guard import Access, protect
+from .guard import BOOT, Access
 from .panels import (
     about,
     answer,
@@ -36,9 +34,9 @@ from .panels import (
 from .routes import api
 from .routes.base import Reply
 from .services import OPENING_GRID, OPENING_METHOD, Services
+from .shell import create_shell
 from .widgets import act, attributes, when
 
-_ASSETS = Path(assets.__file__).parent
 _PANELS_WITH_CALLBACKS = (about, answer, compare, dock, inspector, method, sites)
 _THEME = {
     "primaryColor": "blue",
@@ -52,10 +50,10 @@ _THEME = {
 def _left(held: Services) -> html.Aside:
     sections = [
         when("view=learn", learn.controls(held.lessons), className=""),
-        when("view=compare", compare.controls(), className=""),
+        when("view=compare", html.Div(id={"form": "compare"}), className=""),
         when("!live/board=lesson", rules.layout(), className=""),
         when("view=plan|compare", method.layout(), className=""),
-        when("view=plan", planning.layout(), className=""),
+        when("view=plan", html.Div(id={"form": "planning"}), className=""),
     ]
     bars = [when("view=plan", method.run_bar()), when("view=compare", compare.run_bar())]
     return html.Aside(
@@ -90,37 +88,24 @@ def _layout(held: Services, access: Access) -> dmc.MantineProvider:
         "cases": cases.FAMILIES,
         "methods": method.catalogue(),
         "looks": scene.looks(),
-        # Plotly and AG Grid take a second to start, so they come after the first verdict.
-        "later": {"curves": curves.layout(), "placements": placements.layout()},
+        # These take long to mount, so they come after the first verdict.
+        "later": [
+            ({"form": "planning"}, planning.layout()),
+            ({"form": "compare"}, compare.controls()),
+            ("curves", curves.layout()),
+            ("placements", placements.layout()),
+        ],
         "figures": figures.blanks(),
         "lessons": {name: len(lesson.pages) for name, lesson in held.lessons.items()},
         "token": access.token,
-        "boot": held.boot,
+        "boot": BOOT,
         "maxBytes": MAX_BYTES,
     }
     stores = [dcc.Store("config", data=config), dcc.Store("action")]
     page = html.Div(
         [header.layout(), _left(held), _main(), about.layout(), *stores], className="page"
     )
-    return dmc.MantineProvider(page, id="theme", theme=_THEME)
-
-
-def _link_scripts(app: Dash) -> None:
-    def forward(name: str, *inputs: Input) -> None:
-        app.clientside_callback(
-            f"""() => {{
-                const {{inputs_list, triggered}} = dash_clientside.callback_context;
-                import("./assets/main.js").then((m) => m.{name}(inputs_list.flat(), triggered));
-            }}""",
-            *inputs,
-        )
-
-    forward("boot", Input("config", "data"))
-    forward("actionSent", Input("action", "data"))
-    forward("pointClicked", Input({"points": ALL}, "clickData"))
-    controls = [Input({"bind": ALL, "is": prop}, prop) for prop in ("value", "checked")]
-    # Dash says nothing when controls are added, so the forms that add them are inputs too.
-    forward("controlsChanged", *controls, Input({"form": ALL}, "children"))
+    return dmc.MantineProvider(page, theme=_THEME)
 
 
 def _report(error: Exception) -> None:
@@ -131,24 +116,8 @@ def _report(error: Exception) -> None:
 
 
 def create_app(held: Services, access: Access) -> Dash:
-    mimetypes.add_type("text/javascript", ".js")  # The Windows registry may say otherwise.
-    app = Dash(
-        __name__,
-        title="pmuplace",
-        update_title=None,
-        assets_folder=str(_ASSETS),
-        assets_ignore=r"\.js$",
-        index_string=(_ASSETS / "index.html").read_text("utf-8"),
-        suppress_callback_exceptions=True,
-        add_log_handler=False,
-        on_error=_report,
-        requests_pathname_prefix=access.prefix,
-        routes_pathname_prefix="/",
-        enable_mcp=False,
-        shared_storage=None,
-    )
+    app = create_shell(access, _report)
     app.layout = _layout(held, access)
-    _link_scripts(app)
     for panel in _PANELS_WITH_CALLBACKS:
         panel.register(app)
     server = app.server
@@ -156,7 +125,6 @@ def create_app(held: Services, access: Access) -> Dash:
     server.config["MAX_CONTENT_LENGTH"] = held.limits.request_bytes
     server.extensions["pmuplace"] = held
     server.register_blueprint(api)
-    protect(server, access)
 
     @server.get("/health")
     def health() -> Reply:

@@ -11,9 +11,9 @@ from urllib.parse import urlsplit
 
 from flask import Flask, Response, g, request
 
-from .services import services
-
 log = logging.getLogger("pmuplace.guard")
+BOOT = secrets.token_hex(8)
+"""Differs after a restart, which is how an open page learns of one."""
 _VISITOR = "pmuplace-visitor"
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self' 'unsafe-inline' data: blob:",
@@ -111,5 +111,5 @@ def protect(server: Flask, access: Access) -> None:
     def mark(response: Response) -> Response:
         if "owner" in g and request.cookies.get(_VISITOR) != g.owner:
             response.set_cookie(_VISITOR, g.owner, httponly=True, samesite="Lax")
-        response.headers.update(_HEADERS | {"X-Pmuplace-Boot": services().boot})
+        response.headers.update(_HEADERS | {"X-Pmuplace-Boot": BOOT})
         return response

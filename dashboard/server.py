@@ -1,20 +1,45 @@
-"""Runs the dashboard on waitress until it is interrupted."""
+"""Runs the dashboard on waitress until it is interrupted.
 
+It listens before the solvers and the panels are imported, so that the browser can load the page's
+scripts meanwhile. Any other request waits until the application is whole.
+"""
+
+import gc
 import logging
 import signal
 import socket
 import sys
 import threading
 import webbrowser
+from collections.abc import Callable, Iterable
+from contextlib import closing, suppress
+from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from waitress.server import create_server
 
 from ..core.errors import InputError
-from ..core.formats.reading import MAX_BYTES
-from .app import create_app
+from ..core.formats.limits import MAX_BYTES
+from . import shell
 from .guard import Access
-from .services import Services
+
+if TYPE_CHECKING:
+    from .services import Services
+
+
+class _Door:
+    def __init__(self, early: WSGIApplication) -> None:
+        self._app, self._opened = early, threading.Event()
+
+    def open(self, whole: WSGIApplication) -> None:
+        self._app = whole
+        self._opened.set()
+
+    def __call__(self, environ: WSGIEnvironment, respond: StartResponse) -> Iterable[bytes]:
+        if not shell.serves(environ["PATH_INFO"]):
+            self._opened.wait()
+        return self._app(environ, respond)
 
 
 def _link(access: Access, port: int | str) -> str:
@@ -30,13 +55,10 @@ def _link(access: Access, port: int | str) -> str:
     return f"http://{host}:{port}{access.prefix}{query}"
 
 
-def serve(held: Services, access: Access, port: int, open_browser: bool) -> None:
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
-    logging.getLogger("pmuplace").setLevel(logging.INFO)
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+def _listen(door: _Door, access: Access, port: int) -> Any:
     try:
-        server = create_server(
-            create_app(held, access).server,
+        return create_server(
+            door,
             host=access.host,
             port=port,
             url_prefix=access.prefix.rstrip("/"),
@@ -46,18 +68,32 @@ def serve(held: Services, access: Access, port: int, open_browser: bool) -> None
             max_request_body_size=MAX_BYTES + 1,
         )
     except (OSError, ValueError) as error:
-        held.close()
         raise InputError(
             f"Cannot listen on {access.host}:{port}: {getattr(error, 'strerror', None) or error}. "
             "Choose another with --port or --host."
         ) from None
+
+
+def serve(services: Callable[[], "Services"], access: Access, port: int, browse: bool) -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    logging.getLogger("pmuplace").setLevel(logging.INFO)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    door = _Door(shell.create_shell(access).server)
+    server = _listen(door, access, port)
     link = _link(access, getattr(server, "effective_port", None) or server.effective_listen[0][1])
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    held.start()
-    try:
+    with suppress(KeyboardInterrupt):
+        listening = threading.Thread(target=server.run, daemon=True)
+        listening.start()
         print(f"pmuplace is at {link} (Ctrl-C stops it)", flush=True)
-        if open_browser:
+        if browse:
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
-        server.run()
-    finally:
-        held.close()
+        from .app import create_app
+
+        with closing(services()) as held:
+            door.open(create_app(held, access).server)
+            gc.freeze()
+            gc.enable()
+            held.start()
+            while listening.is_alive():
+                listening.join(1)  # On Windows, Ctrl-C does not end a longer wait.

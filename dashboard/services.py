@@ -1,7 +1,6 @@
 """What the server keeps between requests."""
 
 import logging
-import secrets
 import threading
 from pathlib import Path
 
@@ -37,8 +36,6 @@ class Services:
     ) -> None:
         self.limits = limits
         self.lessons = load_lessons(lessons)
-        self.boot = secrets.token_hex(8)
-        """Differs after a restart, which is how an open page learns of one."""
         self.grids = Grids(limits, own_grids(self.lessons))
         self.ledger = Ledger(limits)
         # A run stops itself at its time limit; the margin is for compiling.

@@ -3,19 +3,22 @@
 The public API is what `__all__` lists; docs/api.md describes it. Subpackages are internal.
 """
 
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 # In a checkout core, dashboard, assets and cases lie beside this package; a wheel has them inside.
 if not (Path(__file__).parent / "core").is_dir():
     __path__.append(str(Path(__file__).resolve().parent.parent))
 
-from .api import ask, check, explain, load, search, solve
-from .core.errors import InputError
-from .core.grid import Grid
-from .core.observability import Report
-from .core.placement import Placement, Pmu
-from .core.result import Result, Status
-from .core.rules import Constraints, Rules
+if TYPE_CHECKING:
+    from .api import ask, check, explain, load, search, solve
+    from .core.errors import InputError
+    from .core.grid import Grid
+    from .core.observability import Report
+    from .core.placement import Placement, Pmu
+    from .core.result import Result, Status
+    from .core.rules import Constraints, Rules
 
 __version__ = "0.1.0"
 __all__ = [
@@ -35,3 +38,16 @@ __all__ = [
     "search",
     "solve",
 ]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """The solvers are imported on first use, so that the dashboard can listen before that."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(".api", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

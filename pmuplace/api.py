@@ -19,6 +19,7 @@ from .core.placement import Placement, Pmu
 from .core.problem import Problem
 from .core.questions.answer import Answer
 from .core.result import Result
+from .core.result import Status as Status
 from .core.rules import Constraints, Rules
 from .core.solvers import runner
 from .core.solvers.runner import Update

@@ -11,7 +11,7 @@ import pytest
 import pmuplace
 from benchmarks import __main__ as benchmarks
 from benchmarks.report import Row
-from pmuplace.cli import app
+from pmuplace.cli.commands import app
 from pmuplace.core.solvers import registry
 from pmuplace.dashboard.lesson import load_lessons
 

@@ -11,7 +11,6 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, triu
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import spsolve
-from scipy.spatial import KDTree
 
 from ..arrays import Floats, Ints, kernel
 from ..grid import Grid
@@ -19,6 +18,8 @@ from ..grid import Grid
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 _FULL_STRESS = 500
 """Up to this many buses every bus is a pivot."""
+_ALL_PAIRS = 40
+"""Up to this many buses, comparing every pair is quicker than importing a tree."""
 
 
 def positions(grid: Grid) -> Floats:
@@ -72,19 +73,31 @@ def _spread(xy: Floats) -> Floats:
     return np.asarray(xy + 0.5 * np.sqrt(rank)[:, None] * turn)
 
 
+def _nearest(xy: Floats, within: float = np.inf) -> tuple[Floats, np.ndarray]:
+    """The distances and numbers of each point's four nearest. Those not `within` may be wrong."""
+    if len(xy) <= _ALL_PAIRS:
+        apart = np.linalg.norm(xy[:, None] - xy, axis=2)
+        other = np.argsort(apart, axis=1, kind="stable")[:, 1:5]
+        return np.take_along_axis(apart, other, axis=1), other
+    from scipy.spatial import KDTree
+
+    apart, other = KDTree(xy).query(xy, k=range(2, 6), distance_upper_bound=within)
+    return apart, other
+
+
 def _roomier(xy: Floats) -> Floats:
     """Enlarge a drawing, up to fourfold, until most of its buses have room among their nearest."""
     if len(xy) <= _FULL_STRESS:
         return xy
-    crowded = np.quantile(KDTree(xy).query(xy, k=[5])[0], 0.2)
+    crowded = np.quantile(_nearest(xy)[0][:, -1], 0.2)
     return np.asarray(xy * np.clip(1.1 / max(crowded, 1e-9), 1, 4))
 
 
 def _separate(xy: Floats, room: float = 0.8, rounds: int = 40) -> Floats:
     """Nudge apart buses whose symbols would overlap."""
     for _ in range(rounds if len(xy) <= _FULL_STRESS else 10):
-        apart, other = KDTree(xy).query(xy, k=range(2, 6), distance_upper_bound=room)
-        close = np.isfinite(apart) & (apart > 0)
+        apart, other = _nearest(xy, room)
+        close = (apart < room) & (apart > 0)
         if not (apart[close] < 0.9 * room).any():
             break
         push = np.where(close, room / np.where(close, apart, 1) - 1, 0)

@@ -1,53 +1,25 @@
-"""The command line. Each command is a module here and a line below."""
+"""The command line."""
 
 import io
 import sys
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
-from functools import cache
-
-import typer
-from numba.core import event
 
 from .. import __version__
-from ..core.clock import OnCompile
 from ..core.errors import InputError
-from . import catalogue, check, compare, questions, serve, solve
-from .options import with_groups
-
-app = typer.Typer(
-    help="Place the fewest PMUs that observe every bus. With no command, start the dashboard.",
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (
-    serve.serve,
-    catalogue.cases,
-    catalogue.methods,
-    catalogue.info,
-    solve.solve,
-    check.check,
-    compare.compare,
-    questions.alternatives,
-    questions.front,
-    questions.coverage,
-    questions.roles,
-    check.evidence,
-):
-    app.command()(with_groups(command))
+from . import serve
+from .program import program
 
 
-def _telling_of_compiling() -> AbstractContextManager[object]:
-    @cache
-    def tell() -> None:
-        print("Compiling. This happens once after installing.", file=sys.stderr)
+def _dispatch(words: list[str]) -> None:
+    if words[0] == "serve":  # The page should not wait for the other commands' imports.
+        alone = program()
+        alone.command()(serve.serve)
+        alone(words, prog_name="pmuplace")
+    else:
+        from .commands import app, telling_of_compiling
 
-    listening: AbstractContextManager[object] = event.install_listener(
-        "numba:compile", OnCompile(tell)
-    )
-    return listening
+        with telling_of_compiling():
+            app(words, prog_name="pmuplace")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -60,8 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A Windows pipe cannot encode every bus name.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with nullcontext() if words[0] == "serve" else _telling_of_compiling():
-            app(words, prog_name="pmuplace")
+        _dispatch(words)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

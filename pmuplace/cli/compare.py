@@ -19,7 +19,8 @@ from ..core.studies.executors import DaskExecutor, Executor, LocalExecutor
 from ..core.studies.journal import Journal, usual_path
 from ..core.studies.trials import Variant
 from ..core.workers.pool import Pool
-from .options import AsJson, Scheduler, Workers
+from .machines import Scheduler, Workers
+from .options import AsJson
 from .output import print_json, print_notes, print_table, progress_bar, save
 
 

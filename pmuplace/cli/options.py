@@ -23,12 +23,6 @@ AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothin
 TimeLimit = Annotated[
     float | None, Option(metavar="SECONDS", help="Stop then, and keep the best so far.")
 ]
-Workers = Annotated[
-    int | None, Option(min=1, help="Local runs at a time. The default is one a core, up to 8.")
-]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Run comparisons on this Dask cluster.")
-]
 
 
 def settings_options(

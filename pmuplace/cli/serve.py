@@ -3,13 +3,18 @@
 import gc
 import re
 import secrets
+from functools import cache
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from ..core.errors import InputError
-from .options import Scheduler, Workers
+from ..dashboard import shortcuts
+from .machines import Scheduler, Workers
+
+if TYPE_CHECKING:
+    from ..dashboard.services import Services
 
 
 def serve(
@@ -36,21 +41,26 @@ def serve(
     lessons: Annotated[Path | None, Option(metavar="FOLDER", help="Add your own lessons.")] = None,
 ) -> None:
     """Start the dashboard."""
-    gc.disable()  # Collecting while Dash is imported finds nothing, and slows the start.
-    from ..dashboard import server
-    from ..dashboard.guard import Access, is_loopback
-    from ..dashboard.limits import Limits
-    from ..dashboard.services import Services
-
-    gc.freeze()
-    gc.enable()
-
     if not re.fullmatch(r"[\w/.~-]*", prefix):
         raise InputError(f"The prefix is a path such as /pmu/, not {prefix!r}.")
+    gc.disable()  # Until the application is whole: collecting during imports only slows the start.
+    shortcuts.take()
+    from ..dashboard import server
+    from ..dashboard.guard import Access, is_loopback
+
+    @cache
+    def services() -> "Services":
+        from ..dashboard.limits import Limits
+        from ..dashboard.services import Services
+
+        return Services(workers, Limits(), lessons, scheduler)
+
+    if lessons or scheduler:
+        services()  # A refusal should come before the link.
     if not token and (allow_host or not is_loopback(host)):
         token = secrets.token_urlsafe(18)
     names = tuple(name.lower() for name in allow_host or ())
     access = Access(
         host, names, None if no_token else token or None, re.sub("/+", "/", f"/{prefix}/")
     )
-    server.serve(Services(workers, Limits(), lessons, scheduler), access, port, not no_browser)
+    server.serve(services, access, port, not no_browser)

@@ -30,8 +30,8 @@ def count_dark(model: Model, scratch: Scratch, seen: Ints) -> int:
 def dark_after_flip(model: Model, scratch: Scratch, seen: Ints, key: int, k: int, on: int) -> int:
     """The inferable buses that are dark now that candidate k is on (1) or off (0), or UNKNOWN.
 
-    The position without the flip is judged once for all its flips. After that, a PMU that goes
-    changes only the regions that it saw into, and one that comes nothing, unless it sees a dark bus.
+    The position without the flip is judged once for all its flips. A PMU that goes then changes
+    only the regions that it saw into. One that comes changes nothing, unless it sees a dark bus.
     """
     start, sees, keys = model.encoding.start, model.encoding.sees, model.keys
     work, changed, before, known = scratch.work, scratch.lost, scratch.before, scratch.before_key

@@ -1,0 +1,76 @@
+"""The page's HTML, scripts and styles: all that can be served before the solvers are imported."""
+
+import mimetypes
+import re
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from dash import ALL, Dash, Input, html
+
+from .. import assets
+from .guard import Access, protect
+
+_ASSETS = Path(assets.__file__).parent
+_LIBRARIES = ("dash_mantine_components", "dash_cytoscape", "dash_ag_grid")
+"""Dash links the scripts of the libraries that have been imported."""
+_UNUSED = re.compile(r'<script src="[^"]*/dash_table/[^"]*"></script>')
+_LATER = re.compile(r'<script src="([^"]*/(?:dash_ag_grid/|deps/polyfill@)[^"]*)"></script>')
+"""Only tables and charts need these. assets/main.js loads them after the first verdict."""
+
+
+class _Lean(Dash):
+    def interpolate_index(self, *given: Any, **parts: Any) -> Any:
+        used = _UNUSED.sub("", parts["scripts"])
+        parts["scripts"] = _LATER.sub(r'<script data-later="\1"></script>', used)
+        return super().interpolate_index(*given, **parts)
+
+
+def serves(path: str) -> bool:
+    """Whether a shell answers this as the whole application would."""
+    return path in ("", "/") or path.startswith(("/assets/", "/_dash-component-suites/"))
+
+
+def _link_scripts(app: Dash) -> None:
+    def forward(name: str, *inputs: Input) -> None:
+        app.clientside_callback(
+            f"""() => {{
+                const {{inputs_list, triggered}} = dash_clientside.callback_context;
+                import("./assets/main.js").then((m) => m.{name}(inputs_list.flat(), triggered));
+            }}""",
+            *inputs,
+        )
+
+    forward("boot", Input("config", "data"))
+    forward("actionSent", Input("action", "data"))
+    forward("pointClicked", Input({"points": ALL}, "clickData"))
+    controls = [Input({"bind": ALL, "is": prop}, prop) for prop in ("value", "checked")]
+    # Dash says nothing when controls are added, so the forms that add them are inputs too.
+    forward("controlsChanged", *controls, Input({"form": ALL}, "children"))
+
+
+def create_shell(access: Access, on_error: Callable[[Exception], None] | None = None) -> Dash:
+    """A guarded application with an empty layout."""
+    mimetypes.add_type("text/javascript", ".js")  # The Windows registry may say otherwise.
+    for library in _LIBRARIES:
+        import_module(library)
+    app = _Lean(
+        __name__,
+        title="pmuplace",
+        update_title=None,
+        assets_folder=str(_ASSETS),
+        assets_ignore=r"\.js$",
+        index_string=(_ASSETS / "index.html").read_text("utf-8"),
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+        on_error=on_error,
+        requests_pathname_prefix=access.prefix,
+        routes_pathname_prefix="/",
+        enable_mcp=False,
+        shared_storage=None,
+    )
+    app.layout = html.Div()
+    _link_scripts(app)
+    protect(app.server, access)
+    return app

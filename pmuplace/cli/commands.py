@@ -1,0 +1,40 @@
+"""Every command. Each is a module here and a line below."""
+
+import sys
+from contextlib import AbstractContextManager
+from functools import cache
+
+from numba.core import event
+
+from ..core.clock import OnCompile
+from . import catalogue, check, compare, questions, serve, solve
+from .options import with_groups
+from .program import program
+
+app = program()
+for command in (
+    serve.serve,
+    catalogue.cases,
+    catalogue.methods,
+    catalogue.info,
+    solve.solve,
+    check.check,
+    compare.compare,
+    questions.alternatives,
+    questions.front,
+    questions.coverage,
+    questions.roles,
+    check.evidence,
+):
+    app.command()(with_groups(command))
+
+
+def telling_of_compiling() -> AbstractContextManager[object]:
+    @cache
+    def tell() -> None:
+        print("Compiling. This happens once after installing.", file=sys.stderr)
+
+    listening: AbstractContextManager[object] = event.install_listener(
+        "numba:compile", OnCompile(tell)
+    )
+    return listening
