@@ -2,6 +2,7 @@
 // Elements are numbered, never named after buses, so no bus id reaches a selector.
 
 import { badgeImage, classes, showLegend } from "./marks.js";
+import { paintFromAfar } from "./overview.js";
 import { actions, byId, mounted, say, slider, unsay, write } from "./page.js";
 import { ask } from "./server.js";
 import { commit, config, desk, live, track, watch } from "./study.js";
@@ -29,7 +30,9 @@ export const ready = mounted(() => byId("grid")?._cyreg?.cy).then((cy) => {
     cy.resize();
     if (!userMoved) fit();
   }).observe(byId("canvas"));
-  return (drawn.cy = cy);
+  drawn.cy = cy;
+  paintFromAfar(drawn);
+  return cy;
 });
 
 function sceneOf(grid) {
@@ -119,7 +122,17 @@ function build(xy, state) {
       element.scratch().classes = definitions[k].classes;
     });
   });
+  styleNew(cy.elements());
   fit();
+}
+
+/** For each property that it sets, Cytoscape clears caches, which new elements have yet to fill. */
+function styleNew(elements) {
+  const style = drawn.cy.style();
+  style.checkTriggers = () => {};
+  elements.cleanStyle();
+  delete style.checkTriggers;
+  elements.dirtyStyleCache();
 }
 
 function paint(state) {

@@ -49,7 +49,10 @@ async function complete() {
   await mounted(() => settled() || performance.now() > latest);
   await new Promise((painted) => setTimeout(painted, 50));
   await Promise.all([...document.querySelectorAll("script[data-later]")].map(load));
-  for (const [id, children] of config.later) dash_clientside.set_props(id, { children });
+  for (const [id, children] of config.later) {
+    dash_clientside.set_props(id, { children });
+    await sleep(0); // A click need not wait for the rest.
+  }
   live.complete = Boolean(await mounted(() => byId("replay-slider") && byId("variants")));
   commit();
 }

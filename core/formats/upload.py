@@ -1,6 +1,8 @@
 """Several files as one grid: which holds the grid, which describe its buses, which are spare."""
 
-from collections.abc import Sequence
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
 
@@ -29,6 +31,19 @@ _MARKS: dict[Format, str] = {"cgmes": "RDF", "json": "bus"}
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 
 
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """A large file makes millions of objects and no cycles. Looking for some doubles the time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_no_collecting()
 def assemble(given: Sequence[File], *, on_disk: bool = False) -> Grid:
     """`on_disk` lets an OpenDSS script reach the files beside it."""
     formats = _unpacked(given)
