@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint bench results pictures
+.PHONY: run test test-slow lint kernels bench results pictures
 
 run: .venv/run.stamp
 	$(BIN)/python app.py $(ARGS)
 
-test: lint
+test: .venv/dev.stamp
+	$(MAKE) -j2 --no-print-directory lint kernels
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 test-slow: .venv/dev.stamp
@@ -16,6 +17,10 @@ lint: .venv/dev.stamp
 	$(BIN)/ruff check . .ci
 	$(BIN)/ruff format --check . .ci
 	$(BIN)/python .ci/typecheck.py
+
+# Compiled once here, the kernels are not compiled by several test processes at a time.
+kernels: .venv/run.stamp
+	$(BIN)/python -c 'from pmuplace.dashboard.jobs.tasks import warm_up; warm_up()'
 
 bench: .venv/dev.stamp
 	$(BIN)/python -m pip install -e '.[bench]'
@@ -34,6 +39,7 @@ $(BIN)/python:
 
 .venv/run.stamp: requirements.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install -e .
+	$(BIN)/python -m compileall -q pmuplace core dashboard cases
 	touch $@
 
 .venv/dev.stamp: requirements/*.txt .venv/run.stamp

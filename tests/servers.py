@@ -26,7 +26,7 @@ def until(condition, seconds=60):
 
 
 class Server:
-    def __init__(self, *options, port=0, command=(sys.executable, "app.py"), cwd=ROOT):
+    def __init__(self, *options, port=0, command=(sys.executable, "app.py"), cwd=ROOT, state="ok"):
         self.log = tempfile.TemporaryFile("w+")  # noqa: SIM115
         self.process = subprocess.Popen(
             [*command, "--no-browser", "--port", str(port), *options],
@@ -40,7 +40,7 @@ class Server:
         self.link = re.search(r"http\S+", self.greeting)[0]
         self.url = self.link.partition("?")[0]
         self.port = int(re.search(r":(\d+)/", self.url)[1])
-        until(lambda: self.health()["status"] == "ok", 400)
+        until(lambda: self.health()["status"] == state, 400)
 
     def health(self):
         with urllib.request.urlopen(f"{self.url}health", timeout=60) as reply:

@@ -76,7 +76,9 @@ def test_the_wheel_is_whole_and_solves_and_serves(source, scripts, tmp_path):
     assert Path(where.strip()).is_relative_to(tmp_path)
     answer = json.loads(run(scripts / "pmuplace", "solve", "ieee14", "--json", cwd=tmp_path))
     assert (answer["count"], answer["status"]) == (4, "optimal")
-    with Server(command=[scripts / "pmuplace"], cwd=tmp_path) as server:
+    # The swarm has yet to be compiled here. The server says so, and serves the page meanwhile.
+    with Server(command=[scripts / "pmuplace"], cwd=tmp_path, state="compiling") as server:
+        assert "Compiling the solvers" in server.logged()
         assert server.url.startswith("http://127.0.0.1:")
         for path, text in (
             ("", b"pmuplace"),

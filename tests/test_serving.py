@@ -1,5 +1,6 @@
 """One server, several people: fairness, privacy, limits, and what happens when things die."""
 
+import re
 import signal
 import socket
 import subprocess
@@ -13,6 +14,7 @@ from pmuplace import Grid, load
 from pmuplace.core.problem import Problem
 from pmuplace.core.workers.job import Job
 from pmuplace.core.workers.pool import Pool
+from pmuplace.dashboard import shortcuts
 from pmuplace.dashboard.app import create_app
 from pmuplace.dashboard.grids import Grids
 from pmuplace.dashboard.guard import Access
@@ -20,6 +22,7 @@ from pmuplace.dashboard.jobs import tasks
 from pmuplace.dashboard.jobs.ledger import GoneError, Ledger
 from pmuplace.dashboard.limits import Limits
 from pmuplace.dashboard.services import Services
+from pmuplace.dashboard.shell import create_shell, serves
 
 from .servers import BYTES, JSON, ROOT, Server, Visitor, until
 
@@ -220,3 +223,21 @@ def test_a_port_in_use_gets_a_plain_message(server):
     command = [sys.executable, "app.py", "--no-browser", "--port", str(server.port)]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=120)
     assert (done.returncode, "Choose another with --port" in done.stderr) == (2, True)
+
+
+def test_the_shell_serves_the_page_as_the_whole_application_does():
+    apps = create_shell(Access()), create_app(Services(1, Limits()), Access())
+    early, whole = (app.server.test_client() for app in apps)
+    page = early.get("/").text
+    scripts = re.compile(r"<script(?! id=._dash-config).*?</script>", re.S)
+    assert scripts.findall(page) == scripts.findall(whole.get("/").text)
+    assert len(re.findall("data-later", page)) == 2
+    for path in re.findall(r'(?:src|href|data-later)="/?([^"?]+)', page):
+        with early.get(path) as reply:
+            assert (serves(f"/{path}"), reply.status_code) == (True, 200), path
+    assert early.get("/", headers={"Host": "elsewhere.example"}).status_code == 403
+
+
+def test_the_server_imports_every_mantine_component_that_the_page_uses():
+    sources = " ".join(path.read_text() for path in (ROOT / "dashboard").rglob("*.py"))
+    assert set(re.findall(r"dmc\.(\w+)", sources)) == set(shortcuts.USED)

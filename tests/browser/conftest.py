@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from ..servers import Server
-from .driver import Tab, launch
+from .driver import Profile, Tab, launch
 
 
 @pytest.fixture(scope="session")
@@ -13,11 +13,23 @@ def server():
 
 
 @pytest.fixture(scope="session")
-def browser():
-    with sync_playwright() as playwright:
-        chromium = launch(playwright)
-        yield chromium
-        chromium.close()
+def playwright():
+    with sync_playwright() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def browser(playwright):
+    chromium = launch(playwright)
+    yield chromium
+    chromium.close()
+
+
+@pytest.fixture(scope="session")
+def profile(playwright, tmp_path_factory):
+    made = Profile(playwright, tmp_path_factory.mktemp("profile"))
+    yield made
+    made.context.close()
 
 
 @pytest.fixture
@@ -36,5 +48,10 @@ def visit(browser, server):
 
 
 @pytest.fixture
-def tab(visit):
-    return visit().solved()
+def tab(profile, server):
+    """A new person's tab on the opening page, held to the same rules as those of `visit`."""
+    opened = Tab(profile, server.url)
+    yield opened.solved()
+    opened.page.evaluate("localStorage.clear()")
+    opened.page.close()
+    assert opened.faults == []

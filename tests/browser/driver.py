@@ -15,17 +15,35 @@ PATIENCE = 1000 * float(os.environ.get("PATIENCE", 90))
 expect.set_options(timeout=PATIENCE)
 CY = "document.getElementById('grid')._cyreg.cy"
 NODE = f"{CY}.nodes().filter((node) => node.data('label') === bus)[0]"
+VIEWPORT = {"width": 1366, "height": 768}
+
+
+def _chromium():
+    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    found = next(filter(None, map(shutil.which, names)), None)
+    return {"executable_path": found, "args": ["--disable-gpu"]}
 
 
 def launch(playwright):
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    found = next(filter(None, map(shutil.which, names)), None)
-    return playwright.chromium.launch(executable_path=found, args=["--disable-gpu"])
+    return playwright.chromium.launch(**_chromium())
+
+
+class Profile:
+    """Stands for a browser whose cache lasts from tab to tab, which halves the time to load."""
+
+    def __init__(self, playwright, folder):
+        launching = playwright.chromium.launch_persistent_context
+        self.context = launching(folder, viewport=VIEWPORT, **_chromium())
+
+    def new_context(self, viewport):
+        """Its one context, as a new person's."""
+        self.context.clear_cookies()
+        return self.context
 
 
 class Tab:
     def __init__(self, browser, url, **options):
-        self.context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+        self.context = browser.new_context(**{"viewport": VIEWPORT} | options)
         self.page = page = self.context.new_page()
         self.faults = []
         page.set_default_timeout(PATIENCE)

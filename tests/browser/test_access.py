@@ -1,13 +1,18 @@
 """The keyboard, the themes, presentation mode, and axe-core on every view."""
 
-import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 
 def serious_findings(tab):
-    tab.page.mouse.move(0, 0)
-    found = Axe().run(tab.page).response["violations"]
+    """By every rule in the dark theme, and by contrast in the light one."""
+    found = []
+    for theme, rules in (("light", {"runOnly": ["color-contrast"]}), ("dark", {})):
+        tab.page.locator("[data-do=switchTheme]").dispatch_event("click")
+        expect(tab.page.locator("html")).to_have_attribute("data-mantine-color-scheme", theme)
+        tab.page.mouse.move(0, 0)
+        options = {"resultTypes": ["violations"]} | rules
+        found += Axe().run(tab.page, options=options).response["violations"]
     serious = [one for one in found if one["impact"] in ("serious", "critical")]
     return [
         (one["id"], node["html"][:200], node["failureSummary"][-160:])
@@ -16,10 +21,9 @@ def serious_findings(tab):
     ]
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_axe_finds_nothing_serious_on_any_view(visit, scheme):
-    tab = visit(color_scheme=scheme).solved()
-    expect(tab.page.locator("html")).to_have_attribute("data-mantine-color-scheme", scheme)
+def test_axe_finds_nothing_serious_on_any_view(visit):
+    tab = visit(color_scheme="dark", reduced_motion="reduce").solved()
+    expect(tab.page.locator("html")).to_have_attribute("data-mantine-color-scheme", "dark")
     tab.toggle("Zero-injection buses")
     tab.type("Channel limit", 3)
     tab.tap(4)

@@ -4,7 +4,17 @@ from playwright.sync_api import expect
 
 from pmuplace import load
 
-from .driver import records
+from ..servers import until
+from .driver import CY, records
+
+PIXELS = """(colour) => {
+    const canvas = document.querySelector("#grid [data-id=layer2-node]");
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    let count = 0;
+    for (let at = 0; at < data.length; at += 4)
+        count += [...colour, 255].every((part, k) => Math.abs(data[at + k] - part) < 6);
+    return count;
+}"""
 
 
 def test_clicking_places_and_removes_pmus_with_undo(tab):
@@ -114,3 +124,19 @@ def test_an_edge_list_opens_solves_and_keeps_its_names_as_text(tab):
     tab.page.reload()
     tab.shows(count="3")
     expect(tab.field("Grid")).to_have_value("my grid.csv")
+
+
+def test_a_large_grid_is_painted_from_afar_and_still_takes_clicks(tab):
+    def pixels(colour):
+        return tab.page.evaluate(PIXELS, colour)
+
+    alarm, pmu = [0xC6, 0x28, 0x28], [0x14, 0x21, 0x3D]
+    tab.grid("PEGASE 1,354", 1354)
+    until(lambda: pixels(alarm) > 1354)
+    bus = tab.page.evaluate(f"{CY}.nodes().min((node) => node.position('y')).ele.data('label')")
+    tab.tap(bus)
+    tab.wait_marked("pmu", [bus])
+    tab.choose("Algorithm", "Exact")
+    tab.run()
+    tab.shows(count="397", verdict="Proven minimum")
+    until(lambda: pixels(alarm) == 0 and pixels(pmu) > 397)
