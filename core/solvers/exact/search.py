@@ -54,6 +54,9 @@ class Search:
         self._random = np.random.default_rng(0)
         self._suspects: set[int] = set()
         self._annealed = False
+        self._stride = 0.0
+        """The seconds that the first repair took. No later step that cannot be cut short, such as
+        the survey, building a model or another repair, takes much longer."""
 
     @property
     def cost_proven(self) -> bool:
@@ -63,13 +66,19 @@ class Search:
     def sori_proven(self) -> bool:
         return self.best is not None and self.best.sori >= self.sori_bound - TOLERANCE
 
+    @property
+    def out_of_time(self) -> bool:
+        """Too little is left to begin another step."""
+        return self.clock.deadline - now() <= self._stride
+
     def lower_cost(self) -> None:
         """Find a valid placement whatever the clock says, then the cheapest."""
         began = now()
         self._consider(required(self.problem, self.offer))
-        # The answer of a round that is cut short needs about as long again to be made valid.
-        self.clock.deadline -= min(now() - began, self.clock.left / 10)
-        if self.clock.left:
+        self._stride = now() - began
+        # The answer of a round that is cut short must still be made valid.
+        self.clock.deadline -= min(self._stride, self.clock.left / 10)
+        if not self.out_of_time:
             self.forts.survey()
         while self._unsettled(sori=False):
             clock, self.clock = self.clock, self.clock.share(EXPLORING)
@@ -90,7 +99,12 @@ class Search:
 
     def _unsettled(self, sori: bool) -> bool:
         proven = self.sori_proven if sori else self.cost_proven
-        return self.clock.left > 0 and self.bound < math.inf and not proven
+        # The first model is small, and without it there is no bound at all.
+        return (
+            self.clock.left > self._stride * (1 if self._blocks else 1 / 3)
+            and self.bound < math.inf
+            and not proven
+        )
 
     def _explore(self) -> None:
         """Rounds of local search: a cheap way to good placements and the forts that matter."""
@@ -98,6 +112,8 @@ class Search:
         while self.best is not None and idle < PATIENCE and self._unsettled(sori=False):
             known, cost = len(self.forts), self.best.cost
             model, blocks = self._relaxation(sori=False, assign=False)
+            if self.out_of_time:
+                return
             if blocks.largest >= ANNEALED and not self._annealed and suits(self._columns):
                 self._anneal(self.best.wiring)
                 return
@@ -131,7 +147,11 @@ class Search:
         known = len(self.forts)
         model, blocks = self._relaxation(sori, assign=True)
         floor = -self.sori_bound if sori else self.bound
-        blocks.branch(floor, lambda found: self._take(model, found, sori))
+
+        def watch(found: Answer) -> None:
+            self._take(model, Answer(None, found.bound) if self.out_of_time else found, sori)
+
+        blocks.branch(floor, watch)
         self._take(model, blocks.answer, sori)
         if len(self.forts) == known:
             return self._unsettled(sori) and bool(self._list(self._suspects))

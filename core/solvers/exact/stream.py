@@ -71,7 +71,7 @@ TOO_FEW_CHANNELS = (
 
 def shortfall(search: Search) -> str:
     what = "cost" if search.problem.priced else "number of PMUs"
-    cause = "Stopped short of a proof" if search.clock.deadline > now() else _LIMIT
+    cause = _LIMIT if search.out_of_time else "Stopped short of a proof"
     if search.best is None:
         return f"{cause}, before a valid placement was found."
     if not search.cost_proven:

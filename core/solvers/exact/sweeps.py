@@ -26,7 +26,7 @@ class Melt(NamedTuple):
     start: Ints
     rows: Ints
     """Column k is in rows[start[k]:start[k + 1]]."""
-    count: Ints
+    held: Ints
     """For each row: its columns that are on."""
     total: np.ndarray
     """For each row: the sum of those columns, which names the column if there is only one."""
@@ -39,16 +39,16 @@ class Melt(NamedTuple):
 
     @classmethod
     def of(cls, matrix: csr_array, site: Ints, cost: Floats, on: Flags) -> "Melt":
-        by_column, count = matrix.tocsc(), (matrix @ on).astype(np.int32)
+        by_column, held = matrix.tocsc(), (matrix @ on).astype(np.int32)
         return cls(
             site,
             cost,
             on.copy(),
             by_column.indptr.astype(np.int32),
             by_column.indices.astype(np.int32),
-            count,
+            held,
             (matrix @ (on * np.arange(len(on)))).astype(np.int64),
-            (on * ((count == 1) @ matrix)).astype(np.int32),
+            (on * ((held == 1) @ matrix)).astype(np.int32),
             np.zeros_like(on),
             np.zeros(_LESSON_ROOM, np.int32),
         )
@@ -64,16 +64,16 @@ class Melt(NamedTuple):
 
 @kernel
 def _toggle(melt: Melt, column: int) -> None:
-    count, total, stake = melt.count, melt.total, melt.stake
+    held, total, stake = melt.held, melt.total, melt.stake
     step = -1 if melt.on[column] else 1
     melt.on[column] = step > 0
     for k in range(melt.start[column], melt.start[column + 1]):
         row = melt.rows[k]
-        if count[row] == 1:
+        if held[row] == 1:
             stake[total[row]] -= 1
-        count[row] += step
+        held[row] += step
         total[row] += step * column
-        if count[row] == 1:
+        if held[row] == 1:
             stake[total[row]] += 1
 
 
@@ -94,7 +94,7 @@ def _drop(net: Net, work: Work, support: Support, melt: Melt, column: int) -> bo
 def sweep(net: Net, work: Work, support: Support, melt: Melt, heat: float, stream: int) -> None:
     """Try a move at each column. `heat` is the mean rise in cost that a move may bring."""
     net, work, support, melt = borrowed(net), borrowed(work), borrowed(support), borrowed(melt)
-    site, cost, on, start, rows, count, total, stake, _, _ = melt
+    site, cost, on, start, rows, held, total, stake, _, _ = melt
     shared, relieved = np.zeros(len(on), np.int32), np.empty(len(on), np.int64)
     for column in range(len(on)):
         if on[column]:
@@ -104,14 +104,14 @@ def sweep(net: Net, work: Work, support: Support, melt: Melt, heat: float, strea
         size, change = 0, cost[column]
         first, last = np.uint32(start[column]), np.uint32(start[column + 1])
         for k in range(first, last):
-            if count[np.uint32(rows[k])] == 1:
+            if held[np.uint32(rows[k])] == 1:
                 other = np.uint32(total[np.uint32(rows[k])])
                 shared[other] += 1
                 if shared[other] == stake[other]:
                     relieved[size] = other
                     size, change = size + 1, change - cost[other]
         for k in range(first, last):
-            if count[np.uint32(rows[k])] == 1:
+            if held[np.uint32(rows[k])] == 1:
                 shared[np.uint32(total[np.uint32(rows[k])])] = 0
         luck = draw(stream, column)
         budget = -heat * np.log(((luck & 0xFFFFFFFF) + 1) / 2.0**32)

@@ -87,7 +87,7 @@ def withdraw(net: Net, work: Work, support: Support, site: int) -> int:
             z = bus if arc < start[bus] else far[arc]
             for heir in (taker[z], z if meter[z] == bus else np.int32(NONE)):
                 if heir != NONE and seen[heir]:
-                    _forget(support, heir)
+                    _forget(support, int(heir))
                 elif heir != NONE and lit[heir]:
                     lit[heir], doubted[size] = 0, heir
                     size += 1
