@@ -35,7 +35,7 @@ Object.assign(actions, {
     const label = variant();
     const list = label.includes(":") ? "variants" : "methods";
     study.compare[list] = [...new Set([...study.compare[list], label])];
-    setTimeout(() => byId("variants").scrollIntoView({ block: "center" }));
+    setTimeout(() => byId("variants")?.scrollIntoView({ block: "center" }));
   },
   removeVariant: (label) =>
     (study.compare.variants = study.compare.variants.filter((other) => other !== label)),

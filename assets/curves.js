@@ -67,7 +67,7 @@ track(
     const xs = swarm ? points.map((point) => Math.max(point.iteration, 0.7)) : column("seconds");
     const xaxis = swarm
       ? { type: "log", dtick: 1 }
-      : { title: titled("Seconds"), rangemode: "tozero" };
+      : { title: titled("Seconds"), range: [0, 1.04 * (xs.at(-1) ?? 1)] };
     const series = {
       best: points.map((point) => (point.valid ? point.cost : null)),
       trying: points.map((point) => (point.valid ? null : point.cost)),

@@ -36,10 +36,14 @@ async function listen() {
   }
 }
 
-const load = ({ dataset }) =>
-  new Promise((onload, onerror) =>
-    document.body.append(make("script", { src: dataset.later, onload, onerror })),
-  );
+/** Run a script that dashboard/shell.py has held back. The server may be away for a while. */
+async function load(held) {
+  const arrived = await new Promise((done) => {
+    const outcomes = { onload: () => done(true), onerror: () => done(false) };
+    document.body.append(make("script", { src: held.dataset.later, ...outcomes }));
+  });
+  if (!arrived) await sleep(1000).then(() => load(held));
+}
 
 /** Mount the charts, the table and the folded controls, once the grid has had its turn. */
 async function complete() {

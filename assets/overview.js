@@ -4,7 +4,7 @@
 
 const SMALLEST_BUS = 7; // Pixels. From here up Cytoscape draws the real symbols.
 const BUS_WIDTH = 29;
-const FILLED = /shade|known|learned/; // The marks that colour a bus (core/drawing/marks.py).
+const FILLED = /shade|known/; // Marks that colour a bus (core/drawing/marks.py).
 
 function alike(elements) {
   const groups = new Map();
@@ -45,8 +45,16 @@ function fillBuses(context, nodes, pixel) {
   const bold = sample.numericStyle("border-width") > 4; // PMUs and dark buses.
   const side = Math.max(0.9 * sample.numericStyle("width"), (bold ? 1.8 : 1.6) * pixel);
   const halo = sample.numericStyle("underlay-opacity");
-  if (halo) fillSquares(context, nodes, side + 6 * pixel, sample.style("underlay-color"), halo);
-  const filled = !bold && FILLED.test(sample.scratch().classes);
+  if (halo)
+    fillSquares(
+      context,
+      nodes,
+      side + (nodes.length > 20 ? 4 : 12) * pixel,
+      sample.style("underlay-color"),
+      halo,
+    );
+  const { classes } = sample.scratch();
+  const filled = classes.includes("learned") || (!bold && FILLED.test(classes));
   const colour = sample.style(filled ? "background-color" : "border-color");
   fillSquares(context, nodes, side, colour, sample.numericStyle("opacity"));
 }

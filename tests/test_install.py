@@ -74,9 +74,10 @@ def test_the_wheel_is_whole_and_solves_and_serves(source, scripts, tmp_path):
         scripts / "python", "-c", "import pmuplace.core as c; print(c.__file__)", cwd=tmp_path
     )
     assert Path(where.strip()).is_relative_to(tmp_path)
-    answer = json.loads(run(scripts / "pmuplace", "solve", "ieee14", "--json", cwd=tmp_path))
-    assert (answer["count"], answer["status"]) == (4, "optimal")
-    # The swarm has yet to be compiled here. The server says so, and serves the page meanwhile.
+    quick = ("solve", "ieee14", "--algorithm", "greedy", "--json")  # It has least to compile.
+    answer = json.loads(run(scripts / "pmuplace", *quick, cwd=tmp_path))
+    assert (answer["observable"], answer["status"]) == (True, "feasible")
+    # The other solvers have yet to be compiled here. The server says so, and serves the page meanwhile.
     with Server(command=[scripts / "pmuplace"], cwd=tmp_path, state="compiling") as server:
         assert "Compiling the solvers" in server.logged()
         assert server.url.startswith("http://127.0.0.1:")

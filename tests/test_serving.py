@@ -241,3 +241,8 @@ def test_the_shell_serves_the_page_as_the_whole_application_does():
 def test_the_server_imports_every_mantine_component_that_the_page_uses():
     sources = " ".join(path.read_text() for path in (ROOT / "dashboard").rglob("*.py"))
     assert set(re.findall(r"dmc\.(\w+)", sources)) == set(shortcuts.USED)
+
+
+def test_the_server_can_listen_before_numpy_is_imported():
+    script = "import sys, pmuplace.cli, pmuplace.dashboard.server; print('numpy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).strip() == b"False"
