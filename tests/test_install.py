@@ -77,7 +77,7 @@ def test_the_wheel_is_whole_and_solves_and_serves(source, scripts, tmp_path):
     quick = ("solve", "ieee14", "--algorithm", "greedy", "--json")  # It has least to compile.
     answer = json.loads(run(scripts / "pmuplace", *quick, cwd=tmp_path))
     assert (answer["observable"], answer["status"]) == (True, "feasible")
-    # The other solvers have yet to be compiled here. The server says so, and serves the page meanwhile.
+    # The other solvers have yet to be compiled here. The server says so, and serves the page.
     with Server(command=[scripts / "pmuplace"], cwd=tmp_path, state="compiling") as server:
         assert "Compiling the solvers" in server.logged()
         assert server.url.startswith("http://127.0.0.1:")
