@@ -164,6 +164,8 @@ def _large(tab: Tab) -> Iterator[Row]:
     tab.page.wait_for_timeout(3000)
 
     ours = _panning(tab)
+    # The baselines are Cytoscape's own painting, without assets/overview.js.
+    tab.page.evaluate(f"delete {CY}.renderer().drawLayeredElements")
     restyle = tab.page.evaluate(_RESTYLE)
     plain_draw = tab.page.evaluate(_PLAIN_DRAW) / 1000
     tab.page.evaluate(f"{CY}.renderer().textureOnViewport = false")
