@@ -3,6 +3,7 @@
 import csv
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -11,6 +12,7 @@ from pmuplace.core.grid import Grid
 from pmuplace.core.problem import Problem
 from pmuplace.core.result import Status
 from pmuplace.core.rules import Constraints, Rules
+from pmuplace.core.solvers.exact import blocks, highs, search, stream
 from pmuplace.core.solvers.runner import minimum, run, solve
 
 OPTIMA = list(csv.DictReader((Path(__file__).parent / "data/optima.csv").read_text().splitlines()))
@@ -72,6 +74,45 @@ def test_a_time_limit_leaves_a_valid_placement_and_a_bound(rules, seconds):
     assert result.report.valid
     assert result.lower_bound < result.report.count
     assert "Stopped at the time limit" in result.notes[-1]
+
+
+@pytest.fixture
+def pretended(monkeypatch):
+    """A clock that only repairs and branching move. Branching takes all the time it is given."""
+    time = SimpleNamespace(now=0.0, branched=0.0)
+    repair, branch = search.complete, blocks.Blocks.branch
+
+    def slow_repair(*given):
+        time.now += 1.5 if time.now else 1
+        return repair(*given)
+
+    def slow_branch(self, floor, watch):
+        time.branched += self._clock.left
+        time.now += self._clock.left
+        branch(self, floor, watch)
+
+    for module in (highs, search, stream):
+        monkeypatch.setattr(module, "now", lambda: time.now)
+    monkeypatch.setattr(search, "complete", slow_repair)
+    monkeypatch.setattr(blocks.Blocks, "branch", slow_branch)
+    return time
+
+
+@pytest.mark.parametrize("seconds", [1.5, 2, 2.5, 3, 4, 5, 6, 8, 12])
+def test_no_repair_is_begun_that_would_overrun_the_time_limit(pretended, seconds):
+    result = solve(Problem(torus(9)), "exact", {"time_limit": seconds})
+    assert pretended.now <= 1.1 * seconds
+    assert result.report.valid
+    assert "Stopped at the time limit" in result.notes[-1]
+
+
+def test_polishing_leaves_time_for_the_bound(pretended, monkeypatch):
+    def endless(self):
+        pretended.now += self.clock.left
+
+    monkeypatch.setattr(search.Search, "_polish", endless)
+    solve(Problem(torus(9)), "exact", {"time_limit": 100})
+    assert pretended.branched > 20
 
 
 def test_closing_stops_the_work_and_leaves_no_thread():

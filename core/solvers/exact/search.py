@@ -26,6 +26,10 @@ ANNEALING = 2 / 3
 """The share of that which annealing may take."""
 ANNEALED = 500
 """A block with this many PMUs has too many forts to learn them by trying covers."""
+GRACE = 0.05
+"""The share of a time limit by which the last repair may pass it."""
+HARDEST = 1.6
+"""How many times as long as the first a later repair may take."""
 
 
 class Incumbent(NamedTuple):
@@ -56,7 +60,8 @@ class Search:
         self._annealed = False
         self._stride = 0.0
         """The seconds that the first repair took. No later step that cannot be cut short, such as
-        the survey, building a model or another repair, takes much longer."""
+        the survey or building a model, takes much longer."""
+        self._end = math.inf
 
     @property
     def cost_proven(self) -> bool:
@@ -69,22 +74,26 @@ class Search:
     @property
     def out_of_time(self) -> bool:
         """Too little is left to begin another step."""
-        return self.clock.deadline - now() <= self._stride
+        return self.clock.deadline - now() <= self._stride or not self._can_repair
+
+    @property
+    def _can_repair(self) -> bool:
+        return self.best is None or now() + HARDEST * self._stride < self._end
 
     def lower_cost(self) -> None:
         """Find a valid placement whatever the clock says, then the cheapest."""
-        began = now()
+        began, self._end = now(), self.clock.deadline + GRACE * self.clock.left
         self._consider(required(self.problem, self.offer))
         self._stride = now() - began
         # The answer of a round that is cut short must still be made valid.
         self.clock.deadline -= min(self._stride, self.clock.left / 10)
-        if not self.out_of_time:
+        if self.clock.left > self._stride:
             self.forts.survey()
         while self._unsettled(sori=False):
-            clock, self.clock = self.clock, self.clock.share(EXPLORING)
-            self._explore()
-            self.clock = clock
-            self._polish()
+            for improve in (self._explore, self._polish):
+                clock, self.clock = self.clock, self.clock.share(EXPLORING)
+                improve()
+                self.clock = clock
             if self._unsettled(sori=False) and not self._prove(sori=False):
                 return
 
@@ -147,11 +156,7 @@ class Search:
         known = len(self.forts)
         model, blocks = self._relaxation(sori, assign=True)
         floor = -self.sori_bound if sori else self.bound
-
-        def watch(found: Answer) -> None:
-            self._take(model, Answer(None, found.bound) if self.out_of_time else found, sori)
-
-        blocks.branch(floor, watch)
+        blocks.branch(floor, lambda found: self._take(model, found, sori))
         self._take(model, blocks.answer, sori)
         if len(self.forts) == known:
             return self._unsettled(sori) and bool(self._list(self._suspects))
@@ -180,7 +185,7 @@ class Search:
                 self.sori_bound = min(self.sori_bound, -answer.bound)
             else:
                 self.bound = max(self.bound, round(answer.bound, 9))
-        if answer.values is not None and not self.clock.cancelled.is_set():
+        if answer.values is not None and self._can_repair and not self.clock.cancelled.is_set():
             wiring, misfits = self._columns.decode(model.expand(answer.values))
             self._suspects = misfits | self._consider(wiring, sori)
 
