@@ -34,12 +34,13 @@ def _control(method: Method, parameter: Parameter) -> Any:
     return number(*common, parameter.default, parameter.automatic, whole=parameter.kind == "int")
 
 
-def form(name: str) -> list[Component]:
+def form(name: str) -> Component:
+    """It hides as soon as another method is chosen, so nothing is typed into the wrong one."""
     method = registry.method(name)
     own = [parameter for parameter in method.parameters if parameter.name != SEED.name]
     basic = [_control(method, parameter) for parameter in own if not parameter.advanced]
     more = [_control(method, parameter) for parameter in own if parameter.advanced]
-    return [*basic, fold("More parameters", *more)] if more else basic
+    return when(f"algorithm={name}", *basic, *([fold("More parameters", *more)] if more else []))
 
 
 def layout() -> html.Section:

@@ -81,3 +81,20 @@ def test_exact_proves_ieee300_with_zibs(tab):
     tab.says("Proven optimal", "#run-status")
     until(lambda: tab.curve("convergence", "bound")[-1] == 68)
     assert "9533" in tab.marked("shade1") + tab.marked("shade2")
+
+
+def test_a_methods_fields_go_at_once_when_another_is_chosen(tab):
+    expect(tab.field("Time limit (s)")).to_be_visible()
+    held = []
+    tab.page.route("**/_dash-update-component", lambda route: held.append(route))
+    tab.choose("Algorithm", "Exact")
+    expect(tab.field("Time limit (s)")).to_have_count(0)
+    for route in held:
+        route.continue_()
+    tab.page.unroute("**/_dash-update-component")
+    tab.type("Time limit (s)", 7)
+    with tab.page.expect_request("**/api/run") as asked:
+        tab.press("Run")
+    order = asked.value.post_data_json
+    assert (order["algorithm"], order["settings"]["time_limit"]) == ("exact", 7)
+    tab.finished()
