@@ -82,6 +82,14 @@ def _thesis() -> Row:
     return Row(what, f"{proven} proven in {seconds:.1f} s", target="all in 60 s", met=met)
 
 
+def _with_sori() -> Row:
+    problem = Problem(pmuplace.load("pegase9241"), Rules(zib=True))
+    seconds, result = timed(partial(solve, problem, "exact", {"time_limit": 180}))
+    proven = "proven" if result.status == Status.OPTIMAL else "not proven"
+    found = f"SORI {result.report.sori:,}, {proven} in {seconds:.0f} s"
+    return Row("pegase9241, ZIBs: count and SORI", found)
+
+
 def _gap(what: str, problem: Problem, limit: float, percent: float | None) -> tuple[Row, float]:
     """How far above its bound the count ends, and the share of the time limit that it took."""
     seconds, result = timed(partial(_count, problem, limit))
@@ -146,6 +154,7 @@ def _within_time() -> Iterator[Row]:
 def measure() -> Iterator[Row]:
     yield from _against_baseline()
     yield _thesis()
+    yield _with_sori()
     yield from _within_time()
 
 
