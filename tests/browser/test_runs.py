@@ -26,6 +26,25 @@ def test_it_opens_on_a_solved_grid_with_its_curves(tab):
     expect(tab.button("Run")).to_be_in_viewport(ratio=1)
 
 
+def test_the_page_works_before_its_charts_and_table_have_loaded(tab):
+    held = []
+    tab.page.route("**/dash_ag_grid/**", lambda route: held.append(route))
+    tab.page.reload()
+    tab.shows(count="4", verdict="Proven minimum")
+    tab.tap("1")
+    tab.shows(count="5")
+    tab.toggle("Zero-injection buses")
+    tab.press("Full speed")
+    tab.run()
+    tab.shows(count="3", verdict="Proven minimum")
+    expect(tab.page.locator("#curves")).to_be_empty()
+    for route in held:
+        route.continue_()
+    tab.page.unroute("**/dash_ag_grid/**")
+    expect(tab.rows()).to_have_count(3)  # The opening run, the sketch and this run.
+    until(lambda: tab.curve("convergence", "best")[-1:] == [3])
+
+
 def test_curves_stream_and_stop_keeps_the_best_so_far(tab, server):
     tab.press("Slow")
     endless_swarm(tab)
