@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -68,6 +69,16 @@ class Tab:
         for name, text in texts.items():
             target = "#verdict" if name == "verdict" else f"#figure-{name}"
             expect(self.page.locator(target)).to_have_text(text)
+
+    @contextmanager
+    def holding(self, pattern):
+        """Requests that match wait until the block ends."""
+        held = []
+        self.page.route(pattern, lambda route: held.append(route))
+        yield
+        for route in held:
+            route.continue_()
+        self.page.unroute(pattern)
 
     def says(self, text, where="#message"):
         expect(self.page.locator(where)).to_contain_text(text)

@@ -27,20 +27,16 @@ def test_it_opens_on_a_solved_grid_with_its_curves(tab):
 
 
 def test_the_page_works_before_its_charts_and_table_have_loaded(tab):
-    held = []
-    tab.page.route("**/dash_ag_grid/**", lambda route: held.append(route))
-    tab.page.reload()
-    tab.shows(count="4", verdict="Proven minimum")
-    tab.tap("1")
-    tab.shows(count="5")
-    tab.toggle("Zero-injection buses")
-    tab.press("Full speed")
-    tab.run()
-    tab.shows(count="3", verdict="Proven minimum")
-    expect(tab.page.locator("#curves")).to_be_empty()
-    for route in held:
-        route.continue_()
-    tab.page.unroute("**/dash_ag_grid/**")
+    with tab.holding("**/dash_ag_grid/**"):
+        tab.page.reload()
+        tab.shows(count="4", verdict="Proven minimum")
+        tab.tap("1")
+        tab.shows(count="5")
+        tab.toggle("Zero-injection buses")
+        tab.press("Full speed")
+        tab.run()
+        tab.shows(count="3", verdict="Proven minimum")
+        expect(tab.page.locator("#curves")).to_be_empty()
     expect(tab.rows()).to_have_count(3)  # The opening run, the sketch and this run.
     until(lambda: tab.curve("convergence", "best")[-1:] == [3])
 
@@ -104,13 +100,9 @@ def test_exact_proves_ieee300_with_zibs(tab):
 
 def test_a_methods_fields_go_at_once_when_another_is_chosen(tab):
     expect(tab.field("Time limit (s)")).to_be_visible()
-    held = []
-    tab.page.route("**/_dash-update-component", lambda route: held.append(route))
-    tab.choose("Algorithm", "Exact")
-    expect(tab.field("Time limit (s)")).to_have_count(0)
-    for route in held:
-        route.continue_()
-    tab.page.unroute("**/_dash-update-component")
+    with tab.holding("**/_dash-update-component"):
+        tab.choose("Algorithm", "Exact")
+        expect(tab.field("Time limit (s)")).to_have_count(0)
     tab.type("Time limit (s)", 7)
     with tab.page.expect_request("**/api/run") as asked:
         tab.press("Run")
