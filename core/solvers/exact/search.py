@@ -62,6 +62,7 @@ class Search:
         """The seconds that the first repair took. No later step that cannot be cut short, such as
         the survey or building a model, takes much longer."""
         self._end = math.inf
+        """When the last repair must be over. The clock stops sooner, to leave time for it."""
 
     @property
     def cost_proven(self) -> bool:
@@ -82,7 +83,8 @@ class Search:
 
     def lower_cost(self) -> None:
         """Find a valid placement whatever the clock says, then the cheapest."""
-        began, self._end = now(), self.clock.deadline + GRACE * self.clock.left
+        self._end = self.clock.deadline + GRACE * self.clock.left
+        began = now()
         self._consider(required(self.problem, self.offer))
         self._stride = now() - began
         # The answer of a round that is cut short must still be made valid.
