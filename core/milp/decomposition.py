@@ -179,6 +179,14 @@ class Blocks:
             values[block.columns] = block.values
         return Solution(values, self.bound)
 
+    def solved_values(self) -> Floats:
+        """The optimum of each block that is solved, and NaN for the other columns."""
+        values = np.full(len(self._program.objective), np.nan)
+        for block in self._blocks:
+            if block.solved and block.values is not None:
+                values[block.columns] = block.values
+        return values
+
     @property
     def largest(self) -> int:
         """The most PMUs in a block that is not solved."""

@@ -8,12 +8,13 @@ least the linear one. This is a Lagrangian decomposition.
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, triu
+from scipy.sparse import csr_array, diags_array
 
 from ..basics.arrays import Floats
 from ..compiled.timing import Deadline
 from . import highs
 from .program import Program, incidence
+from .regions import joined, merged
 
 SIZES = (150, 500, 1500)
 """The most columns in a region, on each pass. A pass joins regions of the one before."""
@@ -30,8 +31,8 @@ def bounds(program: Program, start: Floats | None, deadline: Deadline) -> Iterat
     proven = np.minimum(reduced, 0) * program.upper
     links = _links(program, values, duals)
     for size in SIZES:
-        joins = _join(links, np.bincount(owner), size)
-        links, owner, proven = _merged(links, joins), joins[owner], np.bincount(joins, proven)
+        joins = joined(links, np.bincount(owner), size)
+        links, owner, proven = merged(links, joins), joins[owner], np.bincount(joins, proven)
         if home is None:
             shape = (len(owner), len(proven))
             home = (abs(matrix) @ incidence(np.arange(len(owner)), owner, shape)).argmax(axis=1)
@@ -58,27 +59,3 @@ def _links(program: Program, values: Floats, duals: Floats) -> csr_array:
     worth = duals / (duals.max() or 1) + 0.15
     worth /= np.diff(matrix.indptr) ** 1.5 * (1 + slack) ** 2
     return csr_array(matrix.T @ diags_array(worth) @ matrix)
-
-
-def _merged(links: csr_array, joins: np.ndarray) -> csr_array:
-    into = incidence(np.arange(len(joins)), joins, (len(joins), joins.max() + 1))
-    return csr_array(into.T @ links @ into)
-
-
-def _join(links: csr_array, sizes: np.ndarray, most: int) -> np.ndarray:
-    """A new number for each region, after joining the closest pairs for as long as they fit."""
-    joins = np.arange(len(sizes))
-    while True:
-        pairs = triu(links, 1, format="coo")
-        fits = sizes[pairs.row] + sizes[pairs.col] <= most
-        if not fits.any():
-            return joins
-        a, b = pairs.row[fits], pairs.col[fits]
-        closest = np.argsort(-pairs.data[fits] / np.sqrt(sizes[a] * sizes[b]))[: len(a) // 2 + 1]
-        target, paired = np.arange(len(sizes)), set()
-        for one, other in zip(a[closest].tolist(), b[closest].tolist(), strict=True):
-            if one not in paired and other not in paired:
-                paired |= {one, other}
-                target[other] = one
-        step = np.unique(target, return_inverse=True)[1]
-        links, sizes, joins = _merged(links, step), np.bincount(step, sizes), step[joins]

@@ -55,7 +55,8 @@ def run(problem: Problem, algorithm: Algorithm, given: Settings) -> Generator[Up
         for progress in search:
             if progress.placement is not None:
                 report = judge(problem, progress.placement)
-                if best is nothing or report.rank <= best.rank:
+                # What is proven is the answer, whatever the timing of the reports before it.
+                if best is nothing or report.rank <= best.rank or progress.proof == "optimal":
                     best = report
             if progress.lower_bound is not None:
                 bound = progress.lower_bound

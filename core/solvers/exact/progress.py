@@ -12,12 +12,14 @@ from ...model.placement import Placement
 from ...model.problem import Problem
 from ..method import Progress
 from .channels.search import SourceSearch, has_sources
+from .maxsat_search import MaxSatSearch
 from .row_generation import Incumbent, RowGeneration
 
 
 def exact_search(limits: SiteLimits, deadline: Deadline) -> RowGeneration:
     """The search that suits the problem."""
-    return (SourceSearch if has_sources(limits) else RowGeneration)(limits, deadline)
+    kind = SourceSearch if has_sources(limits) else MaxSatSearch
+    return kind(limits, deadline)
 
 
 def stream(
@@ -29,7 +31,7 @@ def stream(
 
     def progress(final: bool = False) -> Progress:
         nonlocal shown, done
-        best, bound, placement = search.best, search.bound, None
+        best, bound, placement = search.shown, search.bound, None
         if best is not None and best is not shown:
             shown, placement = best, Placement.of_wiring(problem.grid, best.wiring)
         if best is not None:

@@ -40,13 +40,40 @@ class Relaxation:
         full[self._free] = values[: len(self.sori)]
         return full
 
+    def holding(self, values: Floats) -> "Relaxation":
+        """The same, with each column of `program` held at its value unless that is NaN."""
+        held, free = ~np.isnan(values), self._free.copy()
+        free[self._free] = ~held
+        return Relaxation(
+            self.program.without(held, values),
+            self.sori[~held],
+            self.sori_offset + total(self.sori[held], values[held]),
+            None if self.start is None else self.start[~held],
+            free,
+            self.expand(np.nan_to_num(values)),
+        )
+
+    def further_rows(self, members: Ragged, need: Ints) -> Program:
+        """More covering rows, in the columns of `program`. It must have been built `lasting`."""
+        width = len(self._free)
+        columns = np.zeros(width, np.int64), np.ones(width), np.ones(width, bool)
+        rows = Program(*columns, members.matrix(width), need.astype(float))
+        return rows.without(~self._free, self._values)
+
 
 def build(
-    variables: PmuVariables, forts: Forts, known: Wiring | None, *, sori: bool, assign: bool
+    variables: PmuVariables,
+    forts: Forts,
+    known: Wiring | None,
+    *,
+    sori: bool,
+    assign: bool,
+    lasting: bool = False,
 ) -> Relaxation:
     """The reduced relaxation. It keeps the lowest cost and, if `sori`, the best SORI at that.
 
     `assign` adds the assignment of equations, where it helps: a better bound, but fewer reductions.
+    A `lasting` one drops no column, so its reductions still hold when more forts are learnt.
     The covering rows stay out of the builder, as the reductions work on them alone.
     """
     problem, builder = variables.problem, variables.builder.copy()
@@ -58,7 +85,7 @@ def build(
         everywhere = Sums.ones(len(inferable)), Sums.ones(terms.equations)
         inferred = add_equation_assignment(builder, terms, inferable, seen, *everywhere)
 
-    cover = _reduced(variables, builder.program(), members, need, known, sori)
+    cover = _reduced(variables, builder.program(), members, need, known, sori, lasting)
     unsure = np.flatnonzero(~cover.certain & sori).astype(np.int32)
     unseen = _count_unseen(variables, forts, builder, cover.free, unsure, inferable, inferred)
     sighted = np.zeros(problem.grid.size, bool)
@@ -98,6 +125,7 @@ def _reduced(
     need: Ints,
     known: Wiring | None,
     sori: bool,
+    lasting: bool,
 ) -> CoverRows:
     """The covering rows after the reductions. `side` holds all the other rows."""
     problem, width = variables.problem, len(side.objective)
@@ -110,13 +138,14 @@ def _reduced(
         # The reductions only compare costs, so each is given as its rank, with 0 for free.
         np.unique(np.append(side.objective, 0), return_inverse=True)[1][:-1].astype(float),
         side.upper,
-        np.bincount(side.matrix.indices, minlength=width) == 0,
+        (np.bincount(side.matrix.indices, minlength=width) == 0) & (not lasting),
         np.ones(width, bool),
         np.zeros(width) if known is None else variables.encode(known, width),
         ~(problem.inferable & problem.scope),
     )
     reduce(cover, sori)
-    reduce_with_gates(variables, cover, side, sori)
+    if not lasting:
+        reduce_with_gates(variables, cover, side, sori)
     return cover
 
 

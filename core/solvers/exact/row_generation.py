@@ -1,6 +1,7 @@
 """The proof: solve the relaxation, learn the forts that its answer misses, and solve again."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -88,7 +89,7 @@ class RowGeneration:
         """Find a valid placement whatever the deadline, then the cheapest."""
         self._begin()
         while self._unsettled(sori=False):
-            for improve in (self._explore, self._polish):
+            for improve in (partial(self._explore, self.deadline), self._polish):
                 deadline, self.deadline = self.deadline, self.deadline.share(EXPLORING)
                 improve()
                 self.deadline = deadline
@@ -110,6 +111,16 @@ class RowGeneration:
         if self._list(free | {slot for slot in pooled if uneven[slot]}) >= free:
             while self._unsettled(sori=True) and self._prove(sori=True):
                 pass
+
+    def guess(self) -> None:
+        """Only look for cheap placements, by local search."""
+        self._begin()
+        self._explore(self.deadline)
+
+    @property
+    def shown(self) -> Incumbent | None:
+        """The best placement for a reader in another thread."""
+        return self.best
 
     def _begin(self) -> None:
         """Find the first valid placement, set the clock by it, and learn the small forts."""
@@ -137,13 +148,16 @@ class RowGeneration:
             and not proven
         )
 
-    def _explore(self) -> None:
-        """Rounds of local search: a cheap way to good placements and the forts that matter."""
+    def _explore(self, whole: Deadline) -> None:
+        """Rounds of local search: a cheap way to good placements and the forts that matter.
+
+        `whole` is the deadline of the proof, where the present one is for these rounds alone.
+        """
         idle = 0
         while self.best is not None and idle < PATIENCE and self._unsettled(sori=False):
             known, cost = len(self.forts), self.best.cost
             model, blocks = self._relaxation(sori=False, assign=False)
-            if self.out_of_time:
+            if self.out_of_time or self._hand_over(model, blocks, whole):
                 return
             if blocks.largest >= ANNEALED and not self._annealed and suits(self._variables):
                 self._anneal(self.best.wiring)
@@ -156,6 +170,10 @@ class RowGeneration:
                 return
             idle = 0 if self.best.cost < cost else idle + 1
             self._probe(sori=False)
+
+    def _hand_over(self, model: Relaxation, blocks: Blocks, deadline: Deadline) -> bool:
+        """A subclass may go on in another way from here, until this deadline. Says if it has."""
+        return False
 
     def _anneal(self, start: Wiring) -> None:
         deadline, self._annealed = self.deadline.share(ANNEALING), True
@@ -190,8 +208,8 @@ class RowGeneration:
     def _relaxation(self, sori: bool, assign: bool) -> tuple[Relaxation, Blocks]:
         known = self.best if sori else self._latest
         wiring = known.wiring if known else None
-        terms, partial = (len(self.forts), sori), self.limits.partial.any()
-        if self._blocks and self._built and self._built[0] == terms and not partial:
+        terms, choosing = (len(self.forts), sori), self.limits.partial.any()
+        if self._blocks and self._built and self._built[0] == terms and not choosing:
             # Nothing has been learnt, and the blocks hold what was found since.
             self._blocks.deadline = self.deadline
             return self._built[1], self._blocks

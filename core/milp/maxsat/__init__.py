@@ -1,0 +1,1 @@
+"""Programs in binary columns, solved by a SAT solver. It knows nothing of grids."""

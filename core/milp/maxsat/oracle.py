@@ -1,0 +1,73 @@
+"""The one place that calls the SAT solver, Glucose."""
+
+import math
+
+import numpy as np
+from pysat.solvers import Glucose3
+
+from ...basics.arrays import Flags, Ints
+from ...compiled.ragged import Ragged
+from ...compiled.timing import Deadline
+from .formula import Clause
+
+CONFLICTS = 500
+"""Dead ends that the solver may meet between two looks at the clock."""
+
+
+class OutOfTimeError(Exception):
+    """The deadline came before an answer."""
+
+
+class Oracle:
+    """Says whether some clauses can all hold. It numbers their variables afresh, without gaps."""
+
+    def __init__(self, variables: Ints, clauses: Ragged, truth: Flags) -> None:
+        """`variables` is sorted. The search begins at the values in `truth`."""
+        self._outer: list[int] = [0, *variables.tolist()]
+        own = np.arange(1, len(variables) + 1)
+        signed = np.append(variables, -variables).tolist(), np.append(own, -own).tolist()
+        self._inner: dict[int, int] = dict(zip(*signed, strict=True))
+        self._solver = Glucose3()
+        literals = (np.searchsorted(variables, np.abs(clauses.items)) + 1) * np.sign(clauses.items)
+        every, start = literals.tolist(), clauses.start.tolist()
+        for k in range(clauses.length):
+            self._solver.add_clause(every[start[k] : start[k + 1]])
+        self._solver.set_phases(np.where(truth[variables], own, -own).tolist())
+
+    def _renumbered(self, literals: list[int]) -> list[int]:
+        inner = self._inner
+        for variable in [abs(literal) for literal in literals if literal not in inner]:
+            inner[variable], inner[-variable] = len(self._outer), -len(self._outer)
+            self._outer.append(variable)
+        return [inner[literal] for literal in literals]
+
+    def add(self, clause: Clause) -> None:
+        self._solver.add_clause(self._renumbered(clause))
+
+    def can_avoid(
+        self, literals: list[int], deadline: Deadline, conflicts: float = math.inf
+    ) -> bool | None:
+        """Whether the clauses can hold with all these literals false.
+
+        None if that is still open after so many conflicts.
+        """
+        assumed = [-literal for literal in self._renumbered(literals)]
+        while conflicts > 0:
+            if not deadline.left:
+                raise OutOfTimeError
+            self._solver.conf_budget(int(min(conflicts, CONFLICTS)))
+            # Only a call that expects an interrupt lets other threads run meanwhile.
+            if (answer := self._solver.solve_limited(assumed, expect_interrupt=True)) is not None:
+                return bool(answer)
+            conflicts -= CONFLICTS
+        return None
+
+    def core(self) -> list[int]:
+        """After a no: some of those literals, of which at least one must hold."""
+        outer = self._outer
+        return [-outer[k] if k > 0 else outer[-k] for k in self._solver.get_core() or ()]
+
+    def write_values(self, truth: Flags) -> None:
+        """After a yes: set the variables to the values that were found."""
+        model = np.array(self._solver.get_model(), int)
+        truth[self._outer[1:]] = np.pad(model > 0, (0, len(self._outer) - 1 - len(model)))

@@ -1,0 +1,115 @@
+"""The proof for large, meshed grids: one MaxSAT search, which takes in forts as they are learnt.
+
+Branch and cut must close the gaps of all the meshed parts of a grid in one tree, so their efforts
+multiply. Cores close them one at a time, and the efforts add up.
+"""
+
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+
+from ...compiled.timing import Deadline
+from ...covering.candidates import SiteLimits
+from ...milp.decomposition import HARD, Blocks
+from ...milp.highs import Solution
+from ...milp.maxsat.formula import has_clauses
+from ...milp.maxsat.regional_search import RegionalSearch
+from .relaxation import Relaxation, build
+from .row_generation import ANNEALED, Incumbent, RowGeneration
+
+FEW_PRICES = 8
+"""With more different prices, each core raises the bound by too little."""
+ROUNDS = 4
+"""Of learning forts, before the regions are widened."""
+HEAD_START = 1.0
+"""Seconds after which a second thread begins to look for cheap placements."""
+
+
+class MaxSatSearch(RowGeneration):
+    """`RowGeneration`, but a hard problem that can be said in clauses is proven by cores."""
+
+    def __init__(self, limits: SiteLimits, deadline: Deadline) -> None:
+        super().__init__(limits, deadline)
+        self._helper: RowGeneration | None = None
+        self._swapped = self._tried = False
+
+    @property
+    def shown(self) -> Incumbent | None:
+        own, other = self.best, (helper := self._helper) and helper.best
+        return other if own and other and other.cost < own.cost else own
+
+    def lower_cost(self) -> None:
+        self._tried = False
+        super().lower_cost()
+
+    def _hand_over(self, model: Relaxation, blocks: Blocks, deadline: Deadline) -> bool:
+        if self._tried or self.best is None or blocks.largest < HARD or not self._suits(model):
+            return False
+        # One round of local search often meets the linear bound, and is then quicker.
+        if not self._swapped and blocks.largest < ANNEALED:
+            self._swapped = True
+            return False
+        self._tried, self.deadline = True, deadline
+        # Without inference or outages, every fort is known from the start.
+        if learning := bool(self.problem.inferable.any() or self.problem.outages.asked):
+            known = self.best.wiring
+            model = build(
+                self._variables, self.forts, known, sori=False, assign=False, lasting=True
+            )
+        else:
+            model = model.holding(blocks.solved_values())
+        with self._helped():
+            self._search(model, learning)
+        return True
+
+    def _suits(self, model: Relaxation) -> bool:
+        """Under a channel limit, buses compete for channels. Clauses are poor at such counting."""
+        few_prices = len(set(self._variables.builder.cost)) <= FEW_PRICES
+        return few_prices and not self.limits.partial.any() and has_clauses(model.program)
+
+    @contextmanager
+    def _helped(self) -> Iterator[None]:
+        """Run local search on a second core. Cores give a good placement only at their very end.
+
+        What it finds is taken only if the proof is cut short, so a proven answer is repeatable.
+        """
+        stop = threading.Event()
+
+        def guess() -> None:
+            if not stop.wait(HEAD_START):
+                self._helper = RowGeneration(self.limits, Deadline(self.deadline.at, stop))
+                self._helper.guess()
+
+        with ThreadPoolExecutor(1, "local search") as worker:
+            guessing = worker.submit(guess)
+            try:
+                yield
+            finally:
+                stop.set()
+        guessing.result()
+        self.best, self._helper = self.shown, None
+
+    def _search(self, model: Relaxation, learning: bool) -> None:
+        """Solve the regions, and widen them. If `learning`, add the forts that answers miss."""
+        search, told, rounds = RegionalSearch(model.program, model.start), len(self.forts), 0
+
+        def take_bound(bound: float) -> None:
+            self.bound = max(self.bound, bound)
+
+        while self._unsettled(sori=False) and not self.out_of_time:
+            busy, rounds = search.solve(self.deadline, take_bound), rounds + 1
+            if last := search.whole or search.optimal or rounds == ROUNDS or not busy:
+                self._take(model, Solution(search.values, search.bound), sori=False)
+            elif not self.out_of_time:
+                self.forts.violated_by(self._variables.decode(model.expand(search.values))[0])
+            if len(self.forts) > told and learning:
+                new = self.forts.known.take(np.arange(told, told := len(self.forts)))
+                search.add_rows(model.further_rows(self._variables.meeting(new), new.need))
+            elif search.optimal:
+                return
+            if last:
+                search.widen()
+                rounds = 0
