@@ -48,6 +48,16 @@ class Inferences:
             model, Ragged.grouped(self.equation, self.columns, terms.equations)
         )
 
+    def add_idle_flags(self, model: ProgramBuilder) -> Ints:
+        """A new column for each equation, which is 1 if it infers no bus.
+
+        for every equation e:   idle[e] + sum over b of infers[e, b] >= 1
+        """
+        idle = model.binaries(self.members.length)
+        used = Sums.each(self.columns).summed_by(self.equation, len(idle))
+        model.add(Sums.each(idle) + used >= 1)
+        return idle
+
     def inferred(self, values: Floats) -> Flags:
         """The buses that a solution leaves to an equation."""
         return np.bincount(self.bus, values[self.columns], self._size) > 0.5

@@ -47,6 +47,11 @@ class SourceModel:
         slots = self.problem.slots
         return int(slots.price @ (slots.held(self.limits.fixed) - slots.prepaid))
 
+    @property
+    def fixed_sori(self) -> int:
+        """What the fixed PMUs add to SORI."""
+        return int(self.problem.seen(self.limits.fixed).sum())
+
     def _channels(self) -> tuple[np.ndarray, Sums]:
         """The buses that have a choice of corridors, and how many each measures."""
         hosts, number = np.unique(self.problem.grid.near[self.chosen], return_inverse=True)

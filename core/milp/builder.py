@@ -112,6 +112,10 @@ class ProgramBuilder:
     def copy(self) -> "ProgramBuilder":
         return replace(self, **{name: list(items) for name, items in vars(self).items()})
 
+    def without_rows(self) -> "ProgramBuilder":
+        """A copy that has the same columns."""
+        return replace(self.copy(), _rows=[])
+
     def integers(self, count: int, upper: ArrayLike, cost: int | Wholes = 0) -> Ints:
         """New columns. Only integer columns may have a cost."""
         self.cost += cost.tolist() if isinstance(cost, np.ndarray) else [int(cost)] * count

@@ -11,11 +11,13 @@ from pmuplace.core.compiled.timing import Deadline
 from pmuplace.core.covering.candidates import SiteLimits
 from pmuplace.core.covering.sites import sites_of
 from pmuplace.core.formulation.sources import SourceModel
+from pmuplace.core.milp.maxsat import regional_search
 from pmuplace.core.model.grid import Grid
 from pmuplace.core.model.placement import Placement
 from pmuplace.core.model.problem import Problem
 from pmuplace.core.observability import judge
 from pmuplace.core.solvers.exact import progress
+from pmuplace.core.solvers.exact.channels import search
 from pmuplace.core.solvers.exact.channels.cooling import annealed
 from pmuplace.core.solvers.exact.channels.fixings import settled
 from pmuplace.core.solvers.exact.channels.matching import wired
@@ -55,8 +57,18 @@ def limited(seed, low, high, plain=False):
     return Problem(grid, base.rules, Constraints(**given))
 
 
+@pytest.fixture(params=["cores", "branching", "cores that give up"])
+def either_search(request, monkeypatch):
+    if request.param == "branching":
+        monkeypatch.setattr(search, "suits_cores", lambda model: False)
+    else:
+        monkeypatch.setattr(regional_search, "FIRST_SIZE", 10)
+    if request.param == "cores that give up":
+        monkeypatch.setattr(search, "PATIENCE", 2)
+
+
 @pytest.mark.parametrize("batch", BATCHES)
-def test_agrees_with_brute_force(batch):
+def test_agrees_with_brute_force(batch, either_search):
     problems = [limited(seed, 4, 7, plain=True) for seed in range(60 * batch, 60 * batch + 60)]
     tried = [p for p in problems if has_sources(limits_of(p)) and len(brute.possible_pmus(p)) < 14]
     assert tried
@@ -65,7 +77,7 @@ def test_agrees_with_brute_force(batch):
 
 
 @pytest.mark.parametrize("batch", BATCHES)
-def test_agrees_with_the_search_over_candidates(batch, monkeypatch):
+def test_agrees_with_the_search_over_candidates(batch, either_search, monkeypatch):
     problems = [limited(seed, 6, 18) for seed in range(40 * batch, 40 * batch + 40)]
     assert sum(has_sources(limits_of(problem)) for problem in problems) > 15
     found = [outcome(problem) for problem in problems]

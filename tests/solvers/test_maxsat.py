@@ -28,11 +28,12 @@ BATCHES = [0, *(pytest.param(k, marks=pytest.mark.slow) for k in range(1, 12))]
 
 def counting_program(seed):
     rng = np.random.default_rng(seed)
-    rows, size = rng.integers(2, 16), rng.integers(1, 13)
-    matrix = rng.choice([0, 1, -1], (rows, size), p=[0.6, 0.35, 0.05]).astype(float)
+    rows, size = rng.integers(2, 16), rng.integers(1, 11)
+    matrix = rng.choice([0, 1, -1, 3.0], (rows, size), p=[0.6, 0.3, 0.05, 0.05])
+    upper = np.where(np.arange(size) < 2, rng.integers(1, 4, size), 1.0)
     floor = np.minimum(rng.choice([0, 1, 1, 1, 2, 3], rows), (matrix > 0).sum(axis=1) - seed % 2)
     objective = rng.choice([[1], [1, 13, 12], [-2, 0, 3, 5, 10**15 + 1]][seed % 3], size)
-    return Program(objective, np.ones(size), np.ones(size, bool), csr_array(matrix), floor + 0.0, 7)
+    return Program(objective, upper, np.ones(size, bool), csr_array(matrix), floor + 0.0, 7)
 
 
 @pytest.mark.parametrize("batch", BATCHES)
@@ -44,15 +45,13 @@ def test_cores_find_the_optimum_when_rows_come_late(batch, few_clauses, monkeypa
     for seed in range(90 * batch, 90 * batch + 90):
         program = counting_program(seed)
         rows, columns = (np.arange(count) for count in program.matrix.shape)
-        settings = np.array(list(product([0, 1], repeat=len(columns))))
+        settings = np.array(list(product(*(range(int(most) + 1) for most in program.upper))))
         feasible = (settings @ program.matrix.T >= program.floor).all(axis=1)
         least = min((settings @ program.objective)[feasible].tolist(), default=np.inf)
         search, bounds = RegionalSearch(program.part(rows[::2], columns), None), []
         for late in (rows[1::2], rows[:0]):
-            for _ in range(5):
-                if search.bound < np.inf:
-                    search.solve(Deadline(), bounds.append)
-                    search.widen()
+            if search.bound < np.inf:
+                list(search.rounds(Deadline(), bounds.append))
             search.add_rows(program.part(late, columns))
         assert search.bound == least, seed
         assert bounds == sorted(bounds), seed
@@ -60,6 +59,11 @@ def test_cores_find_the_optimum_when_rows_come_late(batch, few_clauses, monkeypa
             assert search.optimal, seed
             assert program.objective @ search.values.astype(int) == least, seed
             assert (program.matrix @ search.values >= program.floor).all(), seed
+            second = np.random.default_rng(seed).integers(-3, 4, len(columns))
+            search.then_minimise(second, 1)
+            list(search.rounds(Deadline(), bounds.append))
+            tied = feasible & (settings @ program.objective == least)
+            assert search.bound == 1 + second @ search.values == 1 + min(settings[tied] @ second)
 
 
 @pytest.fixture

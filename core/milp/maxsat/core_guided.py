@@ -14,7 +14,7 @@ from pysat.card import ITotalizer
 
 from ...compiled.timing import Deadline
 from .formula import Formula
-from .oracle import Oracle
+from .oracle import NoAnswerError, Oracle
 
 SHRINKING, RAISING = 500, 5000
 """Conflicts to spend on dropping a literal from a core, and on a further core in the same place."""
@@ -39,15 +39,19 @@ class CoreGuided:
         self._told = len(formula.clauses)
         """The oracle lacks the clauses from this one on."""
 
-    def gains(self) -> Iterator[float]:
+    def gains(self, patience: float) -> Iterator[float]:
         """By how much each core raises the bound. At the end, the oracle has a solution at it.
 
-        The dearest literals come first, as their cores raise the bound most.
+        The dearest literals come first, as their cores raise the bound most. One question may take
+        `patience` conflicts.
         """
         prices = self._prices
         least = max(prices.values(), default=0)
         while True:
-            if not self._can_avoid([one for one, price in prices.items() if price >= least]):
+            dearest = [one for one, price in prices.items() if price >= least]
+            if (avoidable := self._can_avoid(dearest, patience)) is None:
+                raise NoAnswerError
+            if not avoidable:
                 if not (core := self._shrunk(self._oracle.core())):
                     yield math.inf
                     return
@@ -57,7 +61,7 @@ class CoreGuided:
             else:
                 return
 
-    def _can_avoid(self, literals: list[int], conflicts: float = math.inf) -> bool | None:
+    def _can_avoid(self, literals: list[int], conflicts: float) -> bool | None:
         for clause in self._formula.clauses[self._told :]:
             self._oracle.add(clause)
         self._told = len(self._formula.clauses)

@@ -10,7 +10,7 @@ from math import comb
 import numpy as np
 from pysat.card import CardEnc, EncType, ITotalizer
 
-from ...basics.arrays import Ints
+from ...basics.arrays import Flags, Floats, Ints
 from ...compiled.ragged import Ragged
 from ..program import EPSILON, Program
 
@@ -20,20 +20,30 @@ FEW_CLAUSES = 16
 Clause = list[int]
 
 
-def has_clauses(program: Program) -> bool:
-    """Whether all columns are binary, and all rows only count them."""
-    binary = program.integer.all() and (program.upper == 1).all()
-    return bool(binary and (np.abs(program.matrix.data) == 1).all())
-
-
 class Formula:
-    """Column k of the program is variable k + 1. Clauses and further variables are only added."""
+    """Clauses and variables are only ever added.
 
-    def __init__(self, columns: int) -> None:
-        self.home: list[int] = [0, *range(columns)]
+    A column with the upper bound u is the sum of u variables, which turn true in their order.
+    """
+
+    def __init__(self, upper: Floats) -> None:
+        self._units = Ragged.sized(upper.astype(int), np.arange(1, int(upper.sum()) + 1))
+        """For each column: its variables."""
+        self.column: Ints = self._units.owner
+        """For each of those variables, from the first."""
+        self.home: list[int] = [0, *self.column.tolist()]
         """For each variable: a column that it lies beside."""
-        self.clauses: list[Clause] = []
+        later = np.flatnonzero(self.column[1:] == self.column[:-1]) + 2
+        self.clauses: list[Clause] = [[-variable, variable - 1] for variable in later.tolist()]
         self._packed = Ragged.empty(0)
+
+    def truth_of(self, values: Floats | None) -> Flags:
+        """Values of the columns as flags by variable."""
+        rank = self._units.items - self._units.start[self.column]
+        return np.append(False, rank <= (0 if values is None else values[self.column]))
+
+    def values_of(self, truth: Flags) -> Floats:
+        return self._units.sums(truth).astype(float)
 
     @property
     def packed(self) -> Ragged:
@@ -44,12 +54,16 @@ class Formula:
         return self._packed
 
     def add_rows(self, program: Program) -> None:
-        """Add the rows of a program that `has_clauses`."""
+        """A term with the coefficient c counts as c times the same literal."""
         matrix = program.matrix
-        literals: Ints = ((matrix.indices + 1) * matrix.data).astype(np.int32)
-        # -x is (not x) - 1, so each negative term raises the number of literals that must hold.
-        needs = np.ceil(program.floor - matrix.minimum(0).sum(axis=1) - EPSILON).astype(int)
-        every, start = literals.tolist(), matrix.indptr.tolist()
+        entries = Ragged(matrix.indptr, np.arange(matrix.nnz, dtype=np.int32))
+        entries = entries.repeated(np.abs(matrix.data).astype(np.int32))
+        columns = entries.mapped(matrix.indices)
+        signs = np.repeat(np.sign(matrix.data[entries.items]), self._units.sizes[columns.items])
+        variables = columns.expanded(self._units)
+        # -x is (not x) - 1, so each negative literal raises the number of those that must hold.
+        needs = np.ceil(program.floor + variables.where(signs < 0).sizes - EPSILON).astype(int)
+        every, start = (variables.items * signs).astype(int).tolist(), variables.start.tolist()
         for row, need in enumerate(needs.tolist()):
             self._add_at_least(every[start[row] : start[row + 1]], need)
 

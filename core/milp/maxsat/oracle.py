@@ -1,21 +1,23 @@
-"""The one place that calls the SAT solver, Glucose."""
+"""The one place that calls the SAT solver.
 
-import math
+It is MapleSAT. Of the others in PySAT, Glucose overruns a budget of conflicts, and so a time limit;
+CaDiCaL lets no other thread run; and MiniSat stalls on the largest grids.
+"""
 
 import numpy as np
-from pysat.solvers import Glucose3
+from pysat.solvers import Maplesat
 
 from ...basics.arrays import Flags, Ints
 from ...compiled.ragged import Ragged
 from ...compiled.timing import Deadline
 from .formula import Clause
 
-CONFLICTS = 500
+CONFLICTS = 1000
 """Dead ends that the solver may meet between two looks at the clock."""
 
 
-class OutOfTimeError(Exception):
-    """The deadline came before an answer."""
+class NoAnswerError(Exception):
+    """The time, or the effort that was allowed, has run out."""
 
 
 class Oracle:
@@ -27,7 +29,7 @@ class Oracle:
         own = np.arange(1, len(variables) + 1)
         signed = np.append(variables, -variables).tolist(), np.append(own, -own).tolist()
         self._inner: dict[int, int] = dict(zip(*signed, strict=True))
-        self._solver = Glucose3()
+        self._solver = Maplesat()
         literals = (np.searchsorted(variables, np.abs(clauses.items)) + 1) * np.sign(clauses.items)
         every, start = literals.tolist(), clauses.start.tolist()
         for k in range(clauses.length):
@@ -44,9 +46,7 @@ class Oracle:
     def add(self, clause: Clause) -> None:
         self._solver.add_clause(self._renumbered(clause))
 
-    def can_avoid(
-        self, literals: list[int], deadline: Deadline, conflicts: float = math.inf
-    ) -> bool | None:
+    def can_avoid(self, literals: list[int], deadline: Deadline, conflicts: float) -> bool | None:
         """Whether the clauses can hold with all these literals false.
 
         None if that is still open after so many conflicts.
@@ -54,7 +54,7 @@ class Oracle:
         assumed = [-literal for literal in self._renumbered(literals)]
         while conflicts > 0:
             if not deadline.left:
-                raise OutOfTimeError
+                raise NoAnswerError
             self._solver.conf_budget(int(min(conflicts, CONFLICTS)))
             # Only a call that expects an interrupt lets other threads run meanwhile.
             if (answer := self._solver.solve_limited(assumed, expect_interrupt=True)) is not None:

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
@@ -15,15 +16,10 @@ from ...compiled.timing import Deadline
 from ...covering.candidates import SiteLimits
 from ...milp.decomposition import HARD, Blocks
 from ...milp.highs import Solution
-from ...milp.maxsat.formula import has_clauses
-from ...milp.maxsat.regional_search import RegionalSearch
+from ...milp.maxsat.regional_search import FEW_PRICES, RegionalSearch
 from .relaxation import Relaxation, build
 from .row_generation import ANNEALED, Incumbent, RowGeneration
 
-FEW_PRICES = 8
-"""With more different prices, each core raises the bound by too little."""
-ROUNDS = 4
-"""Of learning forts, before the regions are widened."""
 HEAD_START = 1.0
 """Seconds after which a second thread begins to look for cheap placements."""
 
@@ -46,7 +42,7 @@ class MaxSatSearch(RowGeneration):
         super().lower_cost()
 
     def _hand_over(self, model: Relaxation, blocks: Blocks, deadline: Deadline) -> bool:
-        if self._tried or self.best is None or blocks.largest < HARD or not self._suits(model):
+        if self._tried or self.best is None or blocks.largest < HARD or not self._suits_cores:
             return False
         # One round of local search often meets the linear bound, and is then quicker.
         if not self._swapped and blocks.largest < ANNEALED:
@@ -65,10 +61,12 @@ class MaxSatSearch(RowGeneration):
             self._search(model, learning)
         return True
 
-    def _suits(self, model: Relaxation) -> bool:
-        """Under a channel limit, buses compete for channels. Clauses are poor at such counting."""
-        few_prices = len(set(self._variables.builder.cost)) <= FEW_PRICES
-        return few_prices and not self.limits.partial.any() and has_clauses(model.program)
+    @property
+    def _suits_cores(self) -> bool:
+        """Without a choice of corridors, every column is binary and every row counts some."""
+        return (
+            len(set(self._variables.builder.cost)) <= FEW_PRICES and not self.limits.partial.any()
+        )
 
     @contextmanager
     def _helped(self) -> Iterator[None]:
@@ -94,22 +92,14 @@ class MaxSatSearch(RowGeneration):
 
     def _search(self, model: Relaxation, learning: bool) -> None:
         """Solve the regions, and widen them. If `learning`, add the forts that answers miss."""
-        search, told, rounds = RegionalSearch(model.program, model.start), len(self.forts), 0
-
-        def take_bound(bound: float) -> None:
-            self.bound = max(self.bound, bound)
-
-        while self._unsettled(sori=False) and not self.out_of_time:
-            busy, rounds = search.solve(self.deadline, take_bound), rounds + 1
-            if last := search.whole or search.optimal or rounds == ROUNDS or not busy:
+        search, told = RegionalSearch(model.program, model.start), len(self.forts)
+        for last in search.rounds(self.deadline, partial(self._take_bound, sori=False)):
+            if last:
                 self._take(model, Solution(search.values, search.bound), sori=False)
             elif not self.out_of_time:
                 self.forts.violated_by(self._variables.decode(model.expand(search.values))[0])
+            if self.out_of_time or not self._unsettled(sori=False):
+                return
             if len(self.forts) > told and learning:
                 new = self.forts.known.take(np.arange(told, told := len(self.forts)))
                 search.add_rows(model.further_rows(self._variables.meeting(new), new.need))
-            elif search.optimal:
-                return
-            if last:
-                search.widen()
-                rounds = 0

@@ -227,12 +227,16 @@ class RowGeneration:
         if self._latest is not None and self.problem.inferable.any() and self._unsettled(sori):
             self.forts.probe(self._latest.wiring)
 
+    def _take_bound(self, bound: float, sori: bool) -> None:
+        if bound == math.inf and self.best is not None:
+            return
+        if sori:
+            self.sori_bound = min(self.sori_bound, -bound)
+        else:
+            self.bound = max(self.bound, bound)
+
     def _take(self, model: Relaxation, answer: Solution, sori: bool) -> None:
-        if answer.bound < math.inf or self.best is None:
-            if sori:
-                self.sori_bound = min(self.sori_bound, -answer.bound)
-            else:
-                self.bound = max(self.bound, answer.bound)
+        self._take_bound(answer.bound, sori)
         if answer.values is not None and self._can_repair and not self.deadline.cancelled.is_set():
             wiring, misfits = self._variables.decode(model.expand(answer.values))
             self._suspects = misfits | self._consider(wiring, sori)

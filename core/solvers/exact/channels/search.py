@@ -1,11 +1,14 @@
 """Solve the source model, forbid the cycles and forts of its answer, and solve again."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ....basics.arrays import Flags, Floats, wholes
+from ....compiled.ragged import Ragged
 from ....compiled.timing import Deadline
 from ....covering.candidates import SiteLimits
 from ....formulation.sources import SourceModel
@@ -13,17 +16,22 @@ from ....milp import highs
 from ....milp.decomposition import Blocks
 from ....milp.digits import Extension
 from ....milp.highs import Solution
+from ....milp.maxsat.regional_search import FEW_PRICES, RegionalSearch
 from ....milp.program import EPSILON, Program, total
 from ....observability.judge import derive
 from ..row_generation import RowGeneration
+from .clauses import SourceClauses, suits_cores
 from .cooling import annealed
 from .fixings import settled
 from .matching import wired
 
 SWEEPS_PER_BUS, MOST_SWEEPS = 3, 6000
 """How long annealing goes on. Branch and cut needs less help on a small grid."""
-ANNEALING = 0.3
-"""The share of a time limit that annealing may take."""
+ANNEALING, CORES = 0.3, 0.5
+"""The shares of a time limit that annealing and the search by cores may take, side by side."""
+PATIENCE = 10_000
+"""Conflicts. A question that takes the SAT solver more is about counting channels, and would take
+it very many more. Branch and cut is good at those."""
 FAULT = 8
 """About this many buses make one fault."""
 WINDOWS = (30, 120)
@@ -55,22 +63,62 @@ class SourceSearch(RowGeneration):
         """An ordered set."""
         self._start: Floats | None = None
         """The solution of the source model that stands for the best placement, if one does."""
+        self._cores: tuple[SourceClauses, RegionalSearch] | None = None
+        """The search by cores, once it has proven the cost."""
 
     def lower_cost(self) -> None:
         """Find a valid placement whatever the deadline, then the cheapest."""
         self._begin()
-        self._anneal_sources()
-        self._rounds(sori=False)
+        if not self._is_open(sori=False):
+            return
+        sweeps = min(SWEEPS_PER_BUS * self.problem.grid.size, MOST_SWEEPS)
+        known, deadline = settled(self._model, sori=False), self.deadline.share(ANNEALING)
+        # Annealing has the second core. Its answer counts only if the cores fail.
+        with ThreadPoolExecutor(1, "annealing") as worker:
+            annealing = worker.submit(annealed, self._model, known, sweeps, deadline)
+            if suits_cores(self._model) and len(set(self._model.builder.cost)) <= FEW_PRICES:
+                self._lower_cost_by_cores()
+            if not self._is_open(sori=False):
+                deadline.at = -math.inf
+        if not self.cost_proven:
+            self._try(annealing.result(), sori=False)
+            self._rounds(sori=False)
 
     def raise_sori(self) -> None:
         """Find the highest SORI at the cost that has been proven lowest."""
+        if self._cores and self._is_open(sori=True):
+            (clauses, search), self._cores = self._cores, None
+            rows, objective, offset = clauses.for_sori(int(self.bound))
+            search.add_rows(rows)
+            search.then_minimise(objective, offset)
+            self._follow_cores(clauses, search, sori=True)
         self._rounds(sori=True)
 
-    def _anneal_sources(self) -> None:
-        if self._is_open(sori=False):
-            sweeps = min(SWEEPS_PER_BUS * self.problem.grid.size, MOST_SWEEPS)
-            known, deadline = settled(self._model, sori=False), self.deadline.share(ANNEALING)
-            self._try(annealed(self._model, known, sweeps, deadline), sori=False)
+    def _lower_cost_by_cores(self) -> None:
+        clauses = SourceClauses(self._model)
+        search = RegionalSearch(clauses.for_cost(), None, PATIENCE)
+        search.add_rows(clauses.forbidding(list(self._cycles), Ragged.empty(0)))
+        self._follow_cores(clauses, search, sori=False)
+        if self.cost_proven and search.bound == self.bound:
+            self._cores = clauses, search
+
+    def _follow_cores(self, clauses: SourceClauses, search: RegionalSearch, sori: bool) -> None:
+        """Forbid the cycles of the regions' answers, and the forts of the whole grid's."""
+        deadline = self.deadline.share(CORES)
+        for _ in search.rounds(deadline, partial(self._take_bound, sori=sori)):
+            values, cycles, forts = (
+                clauses.expanded(search.values),
+                len(self._cycles),
+                len(self.forts),
+            )
+            if search.optimal:
+                self._try(values, sori)
+            else:
+                self._cycles.update(dict.fromkeys(self._model.inferences.cycles_in(values)))
+            if not self._is_open(sori):
+                return
+            new = self.forts.known.buses.take(np.arange(forts, len(self.forts)))
+            search.add_rows(clauses.forbidding(list(self._cycles)[cycles:], new))
 
     def _is_open(self, sori: bool) -> bool:
         proven = self.sori_proven if sori else self.cost_proven
@@ -102,8 +150,7 @@ class SourceSearch(RowGeneration):
         budget.at_most(int(self.bound) - program.offset, paid, program.objective[paid])
         program = budget.program()
         gain = np.pad(self._model.gain(), (0, len(program.upper) - self._model.builder.width))
-        fixed = int(self.problem.seen(self.limits.fixed).sum())
-        return replace(program, objective=wholes(-gain), offset=-fixed)
+        return replace(program, objective=wholes(-gain), offset=-model.fixed_sori)
 
     def _solve(
         self, known: Floats, earlier: Blocks | None, sori: bool
@@ -133,14 +180,6 @@ class SourceSearch(RowGeneration):
         blocks.branch(-self.sori_bound if sori else self.bound, take)
         take(answer := blocks.answer)
         return blocks, None if answer.values is None else expanded(answer.values)
-
-    def _take_bound(self, bound: float, sori: bool) -> None:
-        if bound == math.inf and self.best is not None:
-            return
-        if sori:
-            self.sori_bound = min(self.sori_bound, -bound)
-        else:
-            self.bound = max(self.bound, bound)
 
     def _try(self, values: Floats, sori: bool) -> Flags:
         """Wire a solution, learn from it and keep it, repaired. Returns the buses at fault."""
