@@ -28,9 +28,8 @@ SOLVABLE = 100
 """The weight of an equation that a bus would leave with a single unknown."""
 SHRINKING = 100_000
 """How many buses the judge's inference may visit to shrink one fort."""
-EFFORT, LEAST_EFFORT = 100, 200_000
-"""A search ends once it has a fort, and has visited so many buses for each bus of the grid, or so
-many in all. That keeps its time in step with the grid's size, however large the forts are."""
+VAST, VAST_EFFORT = 1000, 20
+"""A fort of more buses says little, so each visit to one counts so many times."""
 
 
 class SearchAreas(NamedTuple):
@@ -59,10 +58,13 @@ class FortScratch(NamedTuple):
     """For each bus: how many terms of its equation are taken."""
     covered: Ints
     """For each bus: the last try in which a fort has held it."""
+    visits: np.ndarray
+    """One number: how many more buses the search may visit."""
 
 
-def new_scratch(buses: int) -> FortScratch:
-    return FortScratch(np.ones(buses, np.int32), *np.zeros((7, buses), np.int32))
+def new_scratch(buses: int, effort: int) -> FortScratch:
+    lists = np.zeros((7, buses), np.int32)
+    return FortScratch(np.ones(buses, np.int32), *lists, np.full(1, effort, np.int64))
 
 
 @kernel
@@ -201,6 +203,7 @@ def _peel(net: Net, work: Workspace, scratch: FortScratch, wanted: Flags, grown:
             continue
         queue[0], lost = first, 0
         size, collapses = _cascade(net, work, scratch)
+        scratch.visits[0] -= size
         for bus in queue[:size]:
             lost += wanted[bus]
         if collapses or lost == left:
@@ -239,6 +242,7 @@ def _grow_fort(
             break
     for bus in taken[:grown]:
         _mark(net, work, scratch, bus, POOL)
+    scratch.visits[0] -= grown * (1 if size <= VAST else VAST_EFFORT)
     return size, grown
 
 
@@ -249,10 +253,11 @@ def _shrink(net: Net, work: Workspace, scratch: FortScratch, wanted: Flags, size
     Each try costs as much as the fort is large, so a very large one is not made minimal.
     """
     fort, trial, needed, effort = scratch.fort, scratch.trial, 0, 0
-    while needed < size and size > 1 and effort < SHRINKING:
+    while needed < size and size > 1 and effort < SHRINKING and scratch.visits[0] >= 0:
         for i in range(size - 1):  # The needed buses are the tail; leave out the one before it.
             trial[i] = fort[i + (i >= size - 1 - needed)]
         left, effort = _keep_dark(net, work, scratch.seen, trial[: size - 1], wanted), effort + size
+        scratch.visits[0] -= size * (1 if size <= VAST else VAST_EFFORT)
         for i in range(left):
             fort[i] = trial[i]
         needed, size = (needed, left) if left else (needed + 1, size)
@@ -271,16 +276,17 @@ def minimal_forts(
 ) -> tuple[Ints, Ints, Ints]:
     """Within each pool, least forts that hold a wanted bus, as (sizes, buses, the pool of each).
 
-    A pool that holds such a fort yields at least one, unless growth stops at `cap` buses.
+    A pool that holds such a fort yields at least one, unless growth stops at `cap` buses or the
+    effort runs out. Without a cap, that ends the search only once it has some fort.
     """
     net, work, scratch, pools = borrowed(net), borrowed(work), borrowed(scratch), borrowed(pools)
-    seen, state, pool, taken, fort, trial, _, covered = scratch
+    seen, state, pool, taken, fort, trial, _, covered, visits = scratch
     sizes, members, sources = [np.int32(0)][:0], [np.int32(0)][:0], [np.int32(0)][:0]
-    stamp, effort = 0, max(EFFORT * len(seen), LEAST_EFFORT)
+    stamp, optional = 0, cap < len(seen)
     for k in range(len(pools.buses.start) - 1):
-        if effort < 0 and len(sizes):
+        if visits[0] < 0 and (optional or len(sizes) > 0):
             break
-        effort -= pools.buses.start[k + 1] - pools.buses.start[k]
+        visits[0] -= pools.buses.start[k + 1] - pools.buses.start[k]
         opened = pools.opened.items[pools.opened.start[k] : pools.opened.start[k + 1]]
         set_open(work, opened, np.bool_(True))
         # A bus that is a fort by itself is in no other minimal one.
@@ -300,11 +306,12 @@ def minimal_forts(
         for attempt in range(len(pools.weights)):
             stamp, weight = stamp + 1, pools.weights[attempt]
             for root in pool[:count]:
-                if covered[root] == stamp or not wanted[root] or (effort < 0 and len(sizes)):
+                if visits[0] < 0 and (optional or len(sizes) > 0):
+                    break
+                if covered[root] == stamp or not wanted[root]:
                     continue
                 taken[0] = root
                 size, grown = _grow_fort(net, work, scratch, weight, wanted, cap)
-                effort -= grown
                 for bus in taken[: grown if grown > SPRAWL else 0]:
                     covered[bus] = stamp
                 for bus in fort[:size]:
@@ -330,7 +337,6 @@ def forts_around(
     net, work, scratch, pools = borrowed(net), borrowed(work), borrowed(scratch), borrowed(pools)
     state, only, cap = scratch.state, np.zeros(len(dark), np.bool_), len(dark)
     sizes, members, sources = [np.int32(0)][:0], [np.int32(0)][:0], [np.int32(0)][:0]
-    effort = max(EFFORT * len(dark), LEAST_EFFORT)
     for bus in range(len(dark)):
         state[bus] = POOL if dark[bus] else OUTSIDE
     for k in range(len(pools.buses.start) - 1):
@@ -341,10 +347,11 @@ def forts_around(
             state[bus] = POOL
         for root in pool:
             only[root] = True
-            for attempt in range(len(pools.weights) * (wanted[root] and effort > 0)):
+            for attempt in range(len(pools.weights) * wanted[root]):
+                if scratch.visits[0] < 0 and len(sizes):
+                    break
                 scratch.taken[0], weight = root, pools.weights[attempt]
-                size, grown = _grow_fort(net, work, scratch, weight, only, cap)
-                effort -= grown
+                size, _ = _grow_fort(net, work, scratch, weight, only, cap)
                 for bus in scratch.fort[:size]:
                     members.append(bus)
                 if size:

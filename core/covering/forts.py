@@ -9,6 +9,7 @@ import numpy as np
 
 from ..basics.arrays import Flags, Ints
 from ..compiled.ragged import Ragged
+from ..compiled.timing import Deadline
 from ..model.outages import INTACT
 from ..model.problem import Problem
 from ..model.requirements import Requirements
@@ -16,7 +17,7 @@ from ..model.wiring import Wiring
 from ..observability.judge import derive, net_of
 from ..observability.kernels import new_workspace
 from ..observability.outage_losses import losses
-from .fort_kernels import SearchAreas, forts_around, minimal_forts, new_scratch
+from .fort_kernels import VAST, FortScratch, SearchAreas, forts_around, minimal_forts, new_scratch
 
 FIRST_TRIES, LATER_TRIES = 2, 3
 """Each try of a search prefers other buses, and so finds other forts."""
@@ -24,8 +25,14 @@ CAP = 32
 """Where no placement has failed, the search gives up on a fort that grows past this."""
 LISTED = 50
 """Of the buses that outages darken, one search lists this many for each bus of the grid."""
-VAST, MOST_VAST = 1000, 4
-"""A fort of more buses says little and slows every later step, so a search keeps only a few."""
+MOST_VAST = 4
+"""A vast fort slows every later step, so a search keeps only a few."""
+EFFORT, LEAST_EFFORT = 100, 1_000_000
+"""A search visits so many buses for each bus of the grid, or so many in all. That keeps its time in
+step with the grid's size, however large the forts are."""
+HURRIED_EFFORT, VISITS_PER_SECOND = 5, 200_000
+"""Near a deadline it makes so many visits for each bus, and so many for each second that is left.
+The second kind take about a tenth of that time."""
 PROBES = 4
 """A probe takes away one in this many PMUs at a time."""
 
@@ -46,6 +53,8 @@ class Forts:
         self._keys = np.full(1, np.iinfo(np.uint64).max)
         """Of the known forts, in order, and one above them all."""
         self._surveyed = False
+        self.deadline = Deadline()
+        """Searches get shorter as it nears, and find fewer forts."""
         self.expect_hosts(~problem.forbidden | problem.existing)
 
     def expect_hosts(self, hosts: Flags) -> None:
@@ -94,7 +103,9 @@ class Forts:
             return Ragged.whole(np.flatnonzero(dark)), np.full(1, INTACT, np.int32)
         harm = losses(self.problem, self._net, wiring, ~dark, self.problem.outages)
         harm = harm.sample(LISTED * self.problem.grid.size)
-        return harm.buses, harm.outage
+        # A search may not reach the end of a long list, and the small sets hold the small forts.
+        order = np.argsort(harm.buses.sizes * (harm.buses.sizes > CAP), stable=True)
+        return harm.buses.take(order), harm.outage[order]
 
     def probe(self, wiring: Wiring) -> None:
         """Learn forts that few PMUs of a valid placement see: a rival may well miss them."""
@@ -132,7 +143,7 @@ class Forts:
         """Find and learn a fort for each wanted bus of each set, within that set and the dark."""
         if not buses.length:
             return self.known.take(outage)
-        pools, scratch = self._pools(buses, outage, tries), new_scratch(len(dark))
+        pools, scratch = self._pools(buses, outage, tries), self._scratch()
         pools.weights[:] += self._random.integers(0, 250, pools.weights.shape, np.int32)
         pools.weights[:] -= 1000 * ~self._visible
         return self._learn(
@@ -145,8 +156,13 @@ class Forts:
         if not buses.length:
             return self.known.take(outage)
         pools, kinds = self._pools(buses, outage, tries), (problem.inferable, problem.scope)
-        found = minimal_forts(self._net, self._work, new_scratch(size), pools, *kinds, cap or size)
+        found = minimal_forts(self._net, self._work, self._scratch(), pools, *kinds, cap or size)
         return self._learn(*found, outage)
+
+    def _scratch(self) -> FortScratch:
+        size = self.problem.grid.size
+        affordable = HURRIED_EFFORT * size + VISITS_PER_SECOND * self.deadline.left
+        return new_scratch(size, int(min(max(EFFORT * size, LEAST_EFFORT), affordable)))
 
     def _pools(self, buses: Ragged, outage: Ints, tries: int) -> SearchAreas:
         weights = np.zeros((tries, self.problem.grid.size), np.int32)

@@ -8,7 +8,7 @@ import numpy as np
 from ..basics.arrays import Flags, Ints
 from ..compiled.jit import borrowed, kernel
 from ..compiled.ragged import Ragged
-from ..compiled.timing import Deadline
+from ..compiled.timing import Deadline, now
 from ..model.requirements import Requirements
 from ..model.wiring import WiredPmu, Wiring
 from .candidates import SiteLimits
@@ -17,6 +17,8 @@ from .forts import Forts
 from .requirements import seeing_each
 
 NONE = -1
+HURRIED_ROUNDS = 2
+"""Repair begins to hurry when there is time for no more rounds than this."""
 
 
 class _Openings(NamedTuple):
@@ -194,12 +196,13 @@ def complete(
 ) -> Wiring | None:
     """A valid placement grown from PMUs that fail `unmet`, or None if the sites run out.
 
-    Large forts can take many rounds. Past the deadline, every bus that is dark gets a sighting of
-    its own, which costs more PMUs and ends the work at once.
+    Large forts can take many rounds. Near the deadline, every bus that is dark gets a sighting of
+    its own, which costs more PMUs and ends the work in a round or two.
     """
-    problem, hurried = limits.problem, False
+    problem, hurried, began = limits.problem, False, now()
     while unmet.length:
-        if deadline and not deadline.left:
+        last_round, began = now() - began, now()
+        if deadline and deadline.left <= HURRIED_ROUNDS * last_round:
             dark = np.zeros_like(problem.scope)
             # Trying the outages again is slow, so the forts at hand get the first turn.
             dark[(forts.darkness(wiring)[0] if hurried else unmet.buses).items] = hurried = True

@@ -4,8 +4,6 @@ The outages along a feeder of n buses lose about n * n / 2 buses in all. But eac
 next one loses and a bus more, and written that way they take the space of n.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from ..basics.arrays import Flags, Ints
@@ -51,28 +49,6 @@ class BusSets:
             start = offsets(np.minimum(self.sizes, most))
             self._lowest[most] = Ragged(start, _lowest(*self.own, *self.parts, start))
         return self._lowest[most].at(k)
-
-
-class BusSetBuilder:
-    """Numbers sets as they are made. Set EMPTY is there from the start."""
-
-    EMPTY = 0
-
-    def __init__(self) -> None:
-        self._own: list[Sequence[int]] = [()]
-        self._parts: list[Sequence[int]] = [()]
-
-    def union(self, buses: Sequence[int], parts: Sequence[int]) -> int:
-        """The number of the set that holds these buses and these sets, which do not overlap."""
-        parts = [part for part in parts if part != self.EMPTY]
-        if not buses and len(parts) <= 1:
-            return parts[0] if parts else self.EMPTY
-        self._own.append(sorted(buses))
-        self._parts.append(parts)
-        return len(self._own) - 1
-
-    def built(self) -> BusSets:
-        return BusSets(Ragged.of(self._own), Ragged.of(self._parts))
 
 
 @kernel

@@ -12,7 +12,9 @@ from ..model.problem import Problem
 from ..model.wiring import Wiring
 from . import kernels
 from .bus_sets import BusSets
-from .feeders import Feeders, long_feeders
+from .feeder_offers import NONE, Trees
+from .feeders import long_feeders, lost_along
+from .runs import long_runs, with_all_cuts
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +64,17 @@ def losses(
     trials = _Trials(problem, seen, observed, lost, opened)
     # An outage that touches no observed bus leaves every step of the derivation as it is.
     events = np.flatnonzero(lost.sizes + opened.sums(observed[lines.bus]))
-    if feeders := long_feeders(net, seen, observed):
-        sets, which = trials.along(feeders, net, events)
+    feeders, inferred = long_feeders(net, seen, observed), observed & (seen == 0)
+    runs = long_runs(net, inferred & (feeders.root == NONE) if feeders else inferred, lost, opened)
+    tried = events
+    if runs:
+        tried = np.setdiff1d(events, np.concatenate([run.events[1:] for run in runs]))
+    which = np.zeros(lost.length, np.int32)
+    if feeders:
+        sets, which[tried] = trials.along(feeders, net, tried)
     else:
-        sets = BusSets(trials.one_by_one(net, observed, events))
-        which = np.arange(len(events), dtype=np.int32)
+        sets, which[tried] = BusSets(trials.one_by_one(net, observed, tried)), np.arange(len(tried))
+    sets, which = with_all_cuts(sets, which, runs) if runs else sets, which[events]
     harmful = sets.within(problem.scope).sizes[which] > 0
     kept = events[harmful].astype(np.int32)
     return Losses(np.maximum(kept - pmus, INTACT), kept, sets, which[harmful])
@@ -101,30 +109,21 @@ class _Trials:
             buses = Ragged.joined([buses, darkened(net, events[unsure])]).take(final)
         return buses.distinct()
 
-    def along(self, feeders: Feeders, net: kernels.Net, events: np.ndarray) -> tuple[BusSets, Ints]:
+    def along(self, feeders: Trees, net: kernels.Net, events: np.ndarray) -> tuple[BusSets, Ints]:
         """The set that each event darkens. No link leaves a feeder, so the rest is tried apart."""
-        lines, outside = self.problem.grid.sightlines, ~feeders.inside
-        lost, opened = self.lost.take(events), self.opened.take(events)
-        touching = lost.sums(feeders.inside) + opened.sums(feeders.inside[lines.bus])
-        within: list[int | None] = [feeders.sets.EMPTY] * len(events)
-        for k in np.flatnonzero(touching).tolist():
-            ends = lines.host[opened.at(k)].tolist(), lines.bus[opened.at(k)].tolist()
-            within[k] = feeders.lost(lost.at(k).tolist(), list(zip(*ends, strict=True)))
-        declined = np.array([one is None for one in within], bool)
+        sets, within = lost_along(feeders, net, self.lost.take(events), self.opened.take(events))
+        outside = feeders.root == NONE
         rest = net._replace(
             equation=net.equation & outside, metered=net.metered & outside[net.member]
         )
-        which = np.zeros(len(events), np.int32)
-        for chosen, rules, watched in (
-            (np.flatnonzero(~declined), rest, self.observed & outside),
-            (np.flatnonzero(declined), net, self.observed),
-        ):
-            buses = self.one_by_one(rules, watched, events[chosen])
-            which[chosen] = [
-                feeders.sets.union(buses.at(i).tolist(), [within[k] or feeders.sets.EMPTY])
-                for i, k in enumerate(chosen.tolist())
-            ]
-        return feeders.sets.built(), which
+        shared, declined = np.flatnonzero(within != NONE), np.flatnonzero(within == NONE)
+        beside = self.one_by_one(rest, self.observed & outside, events[shared])
+        mixed = shared[beside.sizes > 0]
+        own = [beside.take(np.flatnonzero(beside.sizes))]
+        own += [self.one_by_one(net, self.observed, events[declined])]
+        parts = [Ragged.singles(within[mixed]), Ragged.empty(len(declined))]
+        within[np.append(mixed, declined)] = sets.own.length + np.arange(len(mixed) + len(declined))
+        return BusSets(Ragged.joined([sets.own, *own]), Ragged.joined([sets.parts, *parts])), within
 
 
 def _useful(net: kernels.Net, observed: Flags) -> kernels.Net:

@@ -3,8 +3,10 @@
 import dataclasses
 import pickle
 import random
+from itertools import pairwise
 from typing import get_args
 
+import numpy as np
 import pytest
 
 from pmuplace.core.basics.errors import listing
@@ -12,7 +14,7 @@ from pmuplace.core.model.grid import Grid
 from pmuplace.core.model.placement import Placement, wire
 from pmuplace.core.model.problem import Problem
 from pmuplace.core.model.rules import Constraints, Rules, ZibRule
-from pmuplace.core.observability import Failure, feeders, judge
+from pmuplace.core.observability import Failure, feeders, judge, runs
 from pmuplace.core.observability.derivation import Situation
 from pmuplace.core.observability.explanation import explain
 from pmuplace.core.observability.judge import losses
@@ -87,6 +89,50 @@ def test_each_outage_loses_what_the_rules_say_on_the_whole_grid(rule, monkeypatc
 @pytest.mark.parametrize("rule", RULES)
 def test_the_same_on_many_more_feeders(rule, monkeypatch):
     compare_with_whole_grid(range(40, 1000), rule, monkeypatch)
+
+
+def with_long_runs(seed, rule):
+    """A small meshed grid, with some of its corridors drawn out into runs of ZIBs."""
+    rng = random.Random(seed)
+    size = rng.randint(2, 6)
+    pairs, added = [], []
+    ends = [(k, rng.randrange(k)) for k in range(1, size)]
+    for a, b in ends + [rng.sample(range(size), 2) for _ in range(rng.randint(0, 3))]:
+        between = [f"r{len(added) + k}" for k in range(rng.choice([0, 1, 5, 6, 8]))]
+        added += between
+        pairs += pairwise([str(a), *between, str(b)])
+    grid = Grid.from_corridors(pairs)
+    zibs = added + [str(bus) for bus in range(size) if rng.random() < 0.7]
+    given = Constraints(
+        flow_meters=[pair for pair in pairs if rng.random() < 0.03],
+        scope=[bus for bus in grid.buses if seed % 4 == 0 and rng.random() < 0.5],
+    )
+    problem = Problem(grid, Rules(zib_rule=rule, zib_buses=zibs, contingency="pmu+line"), given)
+    return problem, Placement.at(grid, rng.sample(range(grid.size), min(2, grid.size)))
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("seeds", [30, pytest.param(600, marks=pytest.mark.slow)])
+def test_one_cut_of_a_run_speaks_for_all(rule, seeds, monkeypatch):
+    cases = [with_long_runs(seed, rule) for seed in range(seeds)]
+    expected = [judge(*case) for case in cases]
+    monkeypatch.setattr(runs, "LONG", 2)
+    for shortest_feeder in (400, 1):
+        monkeypatch.setattr(feeders, "LONG", shortest_feeder)
+        for seed, (case, plain) in enumerate(zip(cases, expected, strict=True)):
+            report = judge(*case)
+            assert report.failures == plain.failures, seed
+            assert (report.fragile == plain.fragile).all(), seed
+
+
+def test_the_losses_of_a_long_run_beside_a_loop_take_linear_space():
+    size = 3000
+    grid = Grid.from_corridors([(1, 3), *((bus, bus + 1) for bus in range(1, size))])
+    problem = Problem(grid, Rules(zib_buses=grid.buses, zib_rule="forcing", contingency="line"))
+    placement = Placement.at(grid, grid.locate(["1"]).tolist())
+    harm = losses(problem, wire(problem, placement), np.ones(size, bool), problem.outages)
+    assert harm.sets.sizes[harm.which].tolist()[-size + 3 :] == list(range(size - 3, 0, -1))
+    assert len(harm.sets.own.items) + len(harm.sets.parts.items) < 12 * size
 
 
 def test_the_losses_of_a_long_chain_take_linear_space():

@@ -21,8 +21,25 @@ def test_one_pmu_is_proven_to_observe_a_long_chain(rule, count_only):
 
 
 @pytest.mark.parametrize(
+    ("rules", "count"),
+    [({"contingency": "pmu"}, 2), ({"contingency": "line"}, 2), ({"channels": 2}, 1)],
+)
+@pytest.mark.parametrize("rule", ["forcing", "grouped"])
+def test_the_fewest_pmus_on_a_long_chain_are_proven_under_other_rules(rule, rules, count):
+    grid = chain(5_000)
+    given = Rules(zib_rule=rule, zib_buses=grid.buses[1:-1], **rules)
+    result = solve(grid, given, count_only=True, time_limit=120)
+    assert (result.report.count, result.status) == (count, "optimal")
+
+
+@pytest.mark.parametrize(
     ("rules", "constraints"),
-    [({"contingency": "pmu"}, {}), ({"channels": 2}, {}), ({}, {"substation_cost": 3})],
+    [
+        ({"contingency": "pmu"}, {}),
+        ({"contingency": "line"}, {}),
+        ({"channels": 2}, {}),
+        ({}, {"substation_cost": 3}),
+    ],
 )
 def test_a_short_limit_leaves_a_valid_answer_where_no_site_is_settled(rules, constraints):
     grid = chain(5_000)

@@ -1,7 +1,7 @@
 """The proof: solve the relaxation, learn the forts that its answer misses, and solve again."""
 
 import math
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from ...covering.repair import complete, required
 from ...formulation.variables import MANY_CHOICES, PmuVariables
 from ...milp.decomposition import HARD, Blocks, among_cheapest
 from ...milp.highs import Solution
+from ...model.requirements import Requirements
 from ...model.wiring import Wiring
 from .annealing.schedule import anneal, suits
 from .recombination import recombine, sori_if_valid
@@ -57,7 +58,6 @@ class RowGeneration:
         self._built: tuple[object, Relaxation] | None = None
         """The last relaxation, after what it was built from."""
         self._listed: frozenset[int] = frozenset()
-        self._variables = PmuVariables(limits)
         self._latest: Incumbent | None = None
         self._random = np.random.default_rng(0)
         self._suspects: set[int] = set()
@@ -67,6 +67,10 @@ class RowGeneration:
         the survey or building a model, takes much longer."""
         self._end = math.inf
         """When the last repair must be over. The deadline is sooner, to leave time for it."""
+
+    @cached_property
+    def _variables(self) -> PmuVariables:
+        return PmuVariables(self.limits)
 
     @property
     def cost_proven(self) -> bool:
@@ -100,7 +104,11 @@ class RowGeneration:
         """Find the highest SORI at the cost that has been proven lowest."""
         if self.best is not None and self._buys_one_pmu(self.best):
             self.sori_bound = self.best.sori  # One PMU gives every bus a BOI of 1, wherever it is.
-            return
+        else:
+            self.forts.survey()
+            self._raise_sori()
+
+    def _raise_sori(self) -> None:
         # A pool takes each of its channels to add to SORI, and does not count PMUs that differ
         # in nothing else, which SORI wants where they are free.
         limits, slots = self.limits, self.problem.slots
@@ -125,12 +133,15 @@ class RowGeneration:
     def _begin(self) -> None:
         """Find the first valid placement, set the clock by it, and learn the small forts."""
         self._end = self.deadline.at + GRACE * self.deadline.left
-        began = now()
-        self._consider(required(self.limits))
+        self.forts.deadline = Deadline(self._end, self.deadline.cancelled)
+        began, held = now(), required(self.limits)
+        prices = self.problem.slots.price[self.limits.most > 0]
+        if self._consider(held).length and not len(held.host) and len(prices):
+            self._take_bound(int(prices.min()), sori=False)  # Some PMU must be bought.
         self._stride = now() - began
         # The answer of a round that is cut short must still be made valid.
         self.deadline.at -= min(self._stride, self.deadline.left / 10)
-        if self.deadline.left > self._stride:
+        if self.deadline.left > self._stride and not self.cost_proven:
             self.forts.survey()
 
     def _buys_one_pmu(self, best: Incumbent) -> bool:
@@ -239,13 +250,11 @@ class RowGeneration:
         self._take_bound(answer.bound, sori)
         if answer.values is not None and self._can_repair and not self.deadline.cancelled.is_set():
             wiring, misfits = self._variables.decode(model.expand(answer.values))
-            self._suspects = misfits | self._consider(wiring, sori)
+            self._suspects = misfits | self._pools_at_fault(wiring, self._consider(wiring, sori))
 
-    def _consider(self, wiring: Wiring, sori: bool = False) -> set[int]:
-        """Learn from a placement and keep it, repaired. Returns the pools beside its faults."""
-        grid, slots, earlier = self.problem.grid, self.problem.slots, self.best
-        unmet = self.forts.violated_by(wiring)
-        end = Deadline(self._end, self.deadline.cancelled)
+    def _consider(self, wiring: Wiring, sori: bool = False) -> Requirements:
+        """Learn from a placement and keep it, repaired. Returns requirements that it failed."""
+        earlier, unmet, end = self.best, self.forts.violated_by(wiring), self.forts.deadline
         if (valid := complete(self.limits, self.forts, wiring, unmet, end)) is not None:
             self._keep(valid)
         # Repair adds PMUs, so in the SORI stage it seldom saves anything of an invalid answer.
@@ -253,6 +262,11 @@ class RowGeneration:
             self._keep(
                 recombine(self._variables, self.forts, earlier.wiring, wiring, self.deadline)
             )
+        return unmet
+
+    def _pools_at_fault(self, wiring: Wiring, unmet: Requirements) -> set[int]:
+        """The pooled slots that hold several PMUs beside a requirement that is unmet."""
+        grid, slots = self.problem.grid, self.problem.slots
         if not (pooled := self._variables.pools.by_slot):
             return set()
         beside = np.zeros(grid.size, bool)

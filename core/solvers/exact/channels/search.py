@@ -3,7 +3,7 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ....basics.arrays import Flags, Floats, wholes
 from ....compiled.ragged import Ragged
 from ....compiled.timing import Deadline
 from ....covering.candidates import SiteLimits
+from ....formulation.inference import Cycle
 from ....formulation.sources import SourceModel
 from ....milp import highs
 from ....milp.decomposition import Blocks
@@ -58,13 +59,19 @@ class SourceSearch(RowGeneration):
 
     def __init__(self, limits: SiteLimits, deadline: Deadline) -> None:
         super().__init__(limits, deadline)
-        self._model = SourceModel(limits)
-        self._cycles = dict.fromkeys(self._model.inferences.short_cycles())
-        """An ordered set."""
         self._start: Floats | None = None
         """The solution of the source model that stands for the best placement, if one does."""
         self._cores: tuple[SourceClauses, RegionalSearch] | None = None
         """The search by cores, once it has proven the cost."""
+
+    @cached_property
+    def _model(self) -> SourceModel:
+        return SourceModel(self.limits)
+
+    @cached_property
+    def _cycles(self) -> dict[Cycle, None]:
+        """An ordered set."""
+        return dict.fromkeys(self._model.inferences.short_cycles())
 
     def lower_cost(self) -> None:
         """Find a valid placement whatever the deadline, then the cheapest."""
@@ -84,8 +91,7 @@ class SourceSearch(RowGeneration):
             self._try(annealing.result(), sori=False)
             self._rounds(sori=False)
 
-    def raise_sori(self) -> None:
-        """Find the highest SORI at the cost that has been proven lowest."""
+    def _raise_sori(self) -> None:
         if self._cores and self._is_open(sori=True):
             (clauses, search), self._cores = self._cores, None
             rows, objective, offset = clauses.for_sori(int(self.bound))
