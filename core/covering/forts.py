@@ -5,6 +5,8 @@ observes a bus exactly when a PMU sees into every fort that holds it. There are 
 list, so they are found as placements fail, and each becomes a requirement.
 """
 
+import copy
+
 import numpy as np
 
 from ..basics.arrays import Flags, Ints
@@ -18,6 +20,7 @@ from ..observability.judge import derive, net_of
 from ..observability.kernels import new_workspace
 from ..observability.outage_losses import losses
 from .fort_kernels import VAST, FortScratch, SearchAreas, forts_around, minimal_forts, new_scratch
+from .requirements import seeing_each
 
 FIRST_TRIES, LATER_TRIES = 2, 3
 """Each try of a search prefers other buses, and so finds other forts."""
@@ -33,6 +36,8 @@ step with the grid's size, however large the forts are."""
 HURRIED_EFFORT, VISITS_PER_SECOND = 5, 200_000
 """Near a deadline it makes so many visits for each bus, and so many for each second that is left.
 The second kind take about a tenth of that time."""
+TRYING = 0.25
+"""The share of the time left that a placement's outages may take. The judge needs as long again."""
 PROBES = 4
 """A probe takes away one in this many PMUs at a time."""
 
@@ -53,9 +58,17 @@ class Forts:
         self._keys = np.full(1, np.iinfo(np.uint64).max)
         """Of the known forts, in order, and one above them all."""
         self._surveyed = False
+        self.last_dark: np.ndarray = np.zeros(0, np.int32)
+        """Buses that `violated_by` last found dark, intact or in an outage. They may repeat."""
         self.deadline = Deadline()
         """Searches get shorter as it nears, and find fewer forts."""
         self.expect_hosts(~problem.forbidden | problem.existing)
+
+    def copy(self) -> "Forts":
+        """One that knows the same, and can go on learning in another thread."""
+        other = copy.copy(self)
+        other._work, other._random = new_workspace(self._net), copy.deepcopy(self._random)
+        return other
 
     def expect_hosts(self, hosts: Flags) -> None:
         """Prefer forts that PMUs at these buses hardly see: the fewer can, the stronger a fort."""
@@ -78,10 +91,21 @@ class Forts:
             self._search(pools, numbers, FIRST_TRIES, CAP)
 
     def violated_by(self, wiring: Wiring) -> Requirements:
-        """Requirements that a placement fails, which are learnt. It is valid if there are none."""
+        """Requirements that a placement fails, which are learnt. It is valid if there are none.
+
+        If there is no time to try its outages, this asks for a sighting of each inferred bus, and
+        learns nothing. The outages of such a placement are quick to try.
+        """
         problem = self.problem
-        dark = derive(problem, problem.seen(wiring)).dark
-        buses, outage = self._darkness(wiring, dark)
+        dark = derive(problem, seen := problem.seen(wiring)).dark
+        unseen = (seen == 0) & ~dark & self._visible
+        try:
+            deadline = self.deadline.share(TRYING) if unseen.any() else None
+            buses, outage = self._darkness(wiring, dark, deadline)
+        except TimeoutError:
+            self.last_dark = np.flatnonzero(unseen)
+            return seeing_each(problem, unseen)
+        self.last_dark = buses.items
         if dark.any() and not (dark & problem.scope).any():
             # A fort of an outage may run on through buses outside the scope that are dark anyway.
             found = self._search_around(buses, outage, dark, problem.scope, 1)
@@ -98,10 +122,12 @@ class Forts:
         """
         return self._darkness(wiring, derive(self.problem, self.problem.seen(wiring)).dark)
 
-    def _darkness(self, wiring: Wiring, dark: Flags) -> tuple[Ragged, Ints]:
+    def _darkness(
+        self, wiring: Wiring, dark: Flags, deadline: Deadline | None = None
+    ) -> tuple[Ragged, Ints]:
         if (dark & self.problem.scope).any():
             return Ragged.whole(np.flatnonzero(dark)), np.full(1, INTACT, np.int32)
-        harm = losses(self.problem, self._net, wiring, ~dark, self.problem.outages)
+        harm = losses(self.problem, self._net, wiring, ~dark, self.problem.outages, deadline)
         harm = harm.sample(LISTED * self.problem.grid.size)
         # A search may not reach the end of a long list, and the small sets hold the small forts.
         order = np.argsort(harm.buses.sizes * (harm.buses.sizes > CAP), stable=True)

@@ -17,8 +17,10 @@ from .forts import Forts
 from .requirements import seeing_each
 
 NONE = -1
-HURRIED_ROUNDS = 2
+HURRIED_ROUNDS = 4
 """Repair begins to hurry when there is time for no more rounds than this."""
+STEPS = (64, 8)
+"""Its first hurried rounds see only one dark bus in so many, if there is time for another."""
 
 
 class _Openings(NamedTuple):
@@ -196,16 +198,17 @@ def complete(
 ) -> Wiring | None:
     """A valid placement grown from PMUs that fail `unmet`, or None if the sites run out.
 
-    Large forts can take many rounds. Near the deadline, every bus that is dark gets a sighting of
-    its own, which costs more PMUs and ends the work in a round or two.
+    Large forts can take many rounds. Near the deadline, buses that are dark get sightings of their
+    own, which costs more PMUs and soon ends the work.
     """
-    problem, hurried, began = limits.problem, False, now()
+    problem, began, hurried = limits.problem, now(), 0
     while unmet.length:
         last_round, began = now() - began, now()
         if deadline and deadline.left <= HURRIED_ROUNDS * last_round:
             dark = np.zeros_like(problem.scope)
-            # Trying the outages again is slow, so the forts at hand get the first turn.
-            dark[(forts.darkness(wiring)[0] if hurried else unmet.buses).items] = hurried = True
+            buses = np.unique(forts.last_dark)
+            step = STEPS[hurried] if hurried < len(STEPS) and deadline.left > last_round else 1
+            dark[buses[::step]], hurried = True, hurried + 1
             unmet = Requirements.joined([unmet, seeing_each(problem, dark & problem.scope)])
         before, wiring = wiring, grown(limits, wiring, unmet)
         if len(wiring.host) == len(before.host):

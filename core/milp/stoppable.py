@@ -1,4 +1,4 @@
-"""Answers Stop while HiGHS solves its first linear program, during which it calls nobody back."""
+"""Answers Stop while HiGHS calls nobody back, as in its first linear program and its heuristics."""
 
 import math
 import threading
@@ -11,8 +11,8 @@ from ..compiled.timing import HEARTBEAT, Deadline
 from . import highs
 from .program import Program
 
-SLOW_ROOT = 5000
-"""With fewer rows, the first linear program is over before Stop is missed."""
+SLOW = 500
+"""With fewer rows, those steps are over before Stop is missed."""
 
 
 def solve(
@@ -27,7 +27,7 @@ def solve(
 
     HiGHS is then left to end by itself at its next callback, and `watch` is not called again.
     """
-    if len(program.floor) < SLOW_ROOT:
+    if len(program.floor) < SLOW:
         return highs.solve(program, start, bound, deadline, watch, options)
     watching = threading.Lock()
 

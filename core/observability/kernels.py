@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..basics.arrays import Flags, Ints
-from ..compiled.jit import borrowed, kernel
-from ..compiled.ragged import Ragged
+from ..compiled.jit import kernel
 
 FORCING, SEQUENTIAL, GROUPED, SIMULTANEOUS = range(4)
 BY_KCL, BY_OWN_KCL, BY_GROUP, BY_SYSTEM, BY_FLOW = range(5)
@@ -284,26 +283,3 @@ def infer_outage(net: Net, seen: Ints, work: Workspace, lost: Ints, opened: Ints
     for line in opened:
         work.open[line] = False
     return dark
-
-
-@kernel
-def outage_losses(
-    net: Net, work: Workspace, seen: Ints, watched: Flags, lost: Ragged, opened: Ragged
-) -> tuple[Ints, Ints]:
-    """The watched buses that each outage darkens, as the two arrays of a `Ragged`.
-
-    Each outage has a list in `lost` and in `opened`, as `infer_outage` takes them.
-    """
-    net, work, lost, opened = borrowed(net), borrowed(work), borrowed(lost), borrowed(opened)
-    start = np.zeros(len(lost.start), np.int32)
-    buses = [np.int32(0)][:0]
-    for k in range(len(start) - 1):
-        sightings = lost.items[lost.start[k] : lost.start[k + 1]]
-        lines = opened.items[opened.start[k] : opened.start[k + 1]]
-        if infer_outage(net, seen, work, sightings, lines):
-            for bus in work.region[: work.sizes[REGION]]:
-                if work.dark[bus] and watched[bus]:
-                    buses.append(bus)
-        release(work)
-        start[k + 1] = len(buses)
-    return start, np.array(buses, np.int32)

@@ -7,10 +7,11 @@ import numpy as np
 
 from ..basics.arrays import Flags, Ints
 from ..compiled.ragged import Ragged
+from ..compiled.timing import Deadline
 from ..model.outages import INTACT, Outages
 from ..model.problem import Problem
 from ..model.wiring import Wiring
-from . import kernels
+from . import dependents, kernels
 from .bus_sets import BusSets
 from .feeder_offers import NONE, Trees
 from .feeders import long_feeders, lost_along
@@ -44,11 +45,17 @@ class Losses:
 
 
 def losses(
-    problem: Problem, net: kernels.Net, wiring: Wiring, observed: Flags, outages: Outages
+    problem: Problem,
+    net: kernels.Net,
+    wiring: Wiring,
+    observed: Flags,
+    outages: Outages,
+    deadline: Deadline | None = None,
 ) -> Losses:
     """Try the loss of each PMU, if that is asked, and then each numbered outage.
 
-    The work follows the observed part of the grid, however much of the rest is dark.
+    The work follows the observed part of the grid, however much of the rest is dark. Raises
+    TimeoutError if it is long and the deadline passes.
     """
     grid, pmus = problem.grid, len(wiring.host) * outages.any_pmu
     if pmus + outages.listed == 0:
@@ -61,7 +68,9 @@ def losses(
     lost = lost.where(problem.revealing[lost.items]).mapped(lines.bus)
     opened = Ragged.joined([Ragged.empty(pmus), outages.opened])
 
-    trials = _Trials(problem, seen, observed, lost, opened)
+    trials = _Trials(
+        problem, dependents.Reliance.of(net, seen), observed, lost, opened, deadline or Deadline()
+    )
     # An outage that touches no observed bus leaves every step of the derivation as it is.
     events = np.flatnonzero(lost.sizes + opened.sums(observed[lines.bus]))
     feeders, inferred = long_feeders(net, seen, observed), observed & (seen == 0)
@@ -85,20 +94,20 @@ class _Trials:
     """Two ways to find what events darken. An event is the loss of a PMU or a numbered outage."""
 
     problem: Problem
-    seen: Ints
+    reliance: dependents.Reliance
     observed: Flags
     lost: Ragged
     """For each event: a bus for each sighting that it takes away."""
     opened: Ragged
     """For each event: the sightlines along its open corridors."""
+    deadline: Deadline
 
     def one_by_one(self, net: kernels.Net, watched: Flags, events: np.ndarray) -> Ragged:
-        """The watched buses that each event darkens, by running the rules around it."""
-        work = kernels.new_workspace(net)
+        """The watched buses that each event darkens, by running the rules again."""
 
         def darkened(rules: kernels.Net, tried: np.ndarray) -> Ragged:
             lists = self.lost.take(tried), self.opened.take(tried)
-            return Ragged(*kernels.outage_losses(rules, work, self.seen, watched, *lists))
+            return dependents.darkened(rules, self.reliance, watched, *lists, self.deadline)
 
         buses = darkened(_useful(net, self.observed), events)
         # Opening a corridor to a dark bus can make an equation useful that was not.

@@ -105,7 +105,7 @@ def test_stop_does_not_wait_for_a_solver_that_is_deaf(monkeypatch):
         ended.set()
 
     monkeypatch.setattr(highs, "solve", deaf)
-    monkeypatch.setattr(stoppable, "SLOW_ROOT", 0)
+    monkeypatch.setattr(stoppable, "SLOW", 0)
     answer = stoppable.solve(ProgramBuilder().program(), None, 0, deadline, watched.append, {})
     assert (answer.values, ended.is_set()) == (None, False)
     released.set()

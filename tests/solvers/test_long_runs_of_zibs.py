@@ -1,10 +1,16 @@
 """Feeders in which inference runs through thousands of buses."""
 
+import numpy as np
 import pytest
 
 from pmuplace import Constraints, Grid, Rules, solve
+from pmuplace.core.compiled.timing import Deadline
+from pmuplace.core.covering.forts import Forts
+from pmuplace.core.model.problem import Problem
+from pmuplace.core.model.wiring import Wiring
 
 from ..helpers.brute import ZIB_RULES
+from ..helpers.problems import torus
 
 
 def chain(size):
@@ -47,3 +53,15 @@ def test_a_short_limit_leaves_a_valid_answer_where_no_site_is_settled(rules, con
     result = solve(grid, given, Constraints(**constraints), time_limit=0.5)
     assert result.report.valid
     assert (result.lower_bound or 0) <= result.report.cost
+
+
+def test_outages_that_there_is_no_time_to_try_are_avoided_by_more_pmus():
+    """In a mesh of nothing but ZIBs, one PMU is enough, and every outage touches every bus."""
+    grid = torus(20)
+    rules = Rules(zib_rule="grouped", zib_buses=grid.buses, contingency="line")
+    forts, one = Forts(Problem(grid, rules)), Wiring.measuring_all(grid, np.zeros(1, np.int32))
+    assert not forts.violated_by(one).length
+    forts.deadline = Deadline(0)
+    assert forts.violated_by(one).buses.sizes.tolist() == [1] * (grid.size - 5)
+    assert not len(forts)
+    assert solve(grid, rules, time_limit=0.001).report.valid

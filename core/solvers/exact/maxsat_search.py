@@ -42,7 +42,12 @@ class MaxSatSearch(RowGeneration):
         super().lower_cost()
 
     def _hand_over(self, model: Relaxation, blocks: Blocks, deadline: Deadline) -> bool:
-        if self._tried or self.best is None or blocks.largest < HARD or not self._suits_cores:
+        if (
+            self._tried
+            or self.best is None
+            or blocks.largest < HARD
+            or not (self._suits_cores and self._has_time_for_cores)
+        ):
             return False
         # One round of local search often meets the linear bound, and is then quicker.
         if not self._swapped and blocks.largest < ANNEALED:
@@ -75,11 +80,11 @@ class MaxSatSearch(RowGeneration):
         What it finds is taken only if the proof is cut short, so a proven answer is repeatable.
         """
         stop = threading.Event()
+        self._helper = helper = self.offshoot(Deadline(self.deadline.at, stop))
 
         def guess() -> None:
             if not stop.wait(HEAD_START):
-                self._helper = RowGeneration(self.limits, Deadline(self.deadline.at, stop))
-                self._helper.guess()
+                helper.guess()
 
         with ThreadPoolExecutor(1, "local search") as worker:
             guessing = worker.submit(guess)

@@ -27,6 +27,9 @@ ANNEALING = 2 / 3
 """The share of that which annealing may take."""
 ANNEALED = 500
 """A block with this many PMUs has too many forts to learn them by trying covers."""
+CORES_SET_UP = 30
+"""A search by cores is begun only with time for so many first repairs. Setting it up takes several,
+and cannot be cut short."""
 GRACE = 0.05
 """The share of a time limit by which the last repair may pass it."""
 HARDEST = 1.6
@@ -86,6 +89,10 @@ class RowGeneration:
         return self.deadline.at - now() <= self._stride or not self._can_repair
 
     @property
+    def _has_time_for_cores(self) -> bool:
+        return self.deadline.left > CORES_SET_UP * self._stride
+
+    @property
     def _can_repair(self) -> bool:
         return self.best is None or now() + HARDEST * self._stride < self._end
 
@@ -120,9 +127,17 @@ class RowGeneration:
             while self._unsettled(sori=True) and self._prove(sori=True):
                 pass
 
+    def offshoot(self, deadline: Deadline) -> "RowGeneration":
+        """A plain search that goes on from here, and shares nothing that changes."""
+        other = RowGeneration(self.limits, deadline)
+        other.forts, other._variables = self.forts.copy(), self._variables
+        other.forts.deadline = Deadline(self._end, deadline.cancelled)
+        other.best = other._latest = self.best
+        other._stride, other._end = self._stride, self._end
+        return other
+
     def guess(self) -> None:
-        """Only look for cheap placements, by local search."""
-        self._begin()
+        """Only look for cheaper placements, by local search."""
         self._explore(self.deadline)
 
     @property

@@ -7,6 +7,7 @@ from ....compiled.ragged import Ragged
 from ....formulation.inference import Cycle
 from ....formulation.sources import SourceModel
 from ....milp.builder import ProgramBuilder
+from ....milp.maxsat.regional_search import FEW_PRICES
 from ....milp.program import Program, total
 from .fixings import settled
 
@@ -17,7 +18,8 @@ WIDEST = 64
 def suits_cores(model: SourceModel) -> bool:
     """PMUs with one corridor each make a matching problem, which a linear program solves better."""
     grid, room = model.problem.grid, model.problem.slots.room
-    return bool(room.max() > 1 and grid.degree.max() <= WIDEST)
+    few_prices = len(set(model.builder.cost)) <= FEW_PRICES
+    return bool(few_prices and room.max() > 1 and grid.degree.max() <= WIDEST)
 
 
 class SourceClauses:

@@ -17,7 +17,7 @@ from ....milp import highs
 from ....milp.decomposition import Blocks
 from ....milp.digits import Extension
 from ....milp.highs import Solution
-from ....milp.maxsat.regional_search import FEW_PRICES, RegionalSearch
+from ....milp.maxsat.regional_search import RegionalSearch
 from ....milp.program import EPSILON, Program, total
 from ....observability.judge import derive
 from ..row_generation import RowGeneration
@@ -83,7 +83,7 @@ class SourceSearch(RowGeneration):
         # Annealing has the second core. Its answer counts only if the cores fail.
         with ThreadPoolExecutor(1, "annealing") as worker:
             annealing = worker.submit(annealed, self._model, known, sweeps, deadline)
-            if suits_cores(self._model) and len(set(self._model.builder.cost)) <= FEW_PRICES:
+            if suits_cores(self._model) and self._has_time_for_cores:
                 self._lower_cost_by_cores()
             if not self._is_open(sori=False):
                 deadline.at = -math.inf
