@@ -64,7 +64,7 @@ class FortScratch(NamedTuple):
 
 def new_scratch(buses: int, effort: int) -> FortScratch:
     lists = np.zeros((7, buses), np.int32)
-    return FortScratch(np.ones(buses, np.int32), *lists, np.full(1, effort, np.int64))
+    return FortScratch._make([np.ones(buses, np.int32), *lists, np.full(1, effort, np.int64)])
 
 
 @kernel

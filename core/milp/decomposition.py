@@ -11,17 +11,10 @@ from scipy.sparse import csr_array
 
 from ..basics.arrays import Floats, Ints, Wholes, wholes
 from ..compiled.timing import Deadline
-from . import (
-    elimination,
-    highs,
-    lagrangian_bound,
-    neighbourhood_search,
-    stoppable,
-    weighted_cover_search,
-)
+from . import elimination, highs, neighbourhood_search, stoppable, weighted_cover_search
 from .digits import Extension
 from .highs import Solution
-from .program import Program, bound_error, labels, rounded_up, step_of, total, whole_bound
+from .program import Program, bound_error, labels, rounded_up, step_of, total
 
 FEW_STEPS = 100
 """The dearest column, in steps of cost, that a penalty can outweigh without loss of precision."""
@@ -32,7 +25,7 @@ HARD = 100
 POLISHED = 360
 """On a block with fewer PMUs, HiGHS does better whole than by windows."""
 HUGE = 2000
-"""A block with this many PMUs is bounded by regions, before any attempt to branch on it."""
+"""The linear program of a block with this many PMUs takes seconds."""
 MOST_BLOCKS, BUNDLE = 1000, 200
 """Among more blocks than this, those of one column go in bundles: each block has its overhead."""
 WATCHED = 400
@@ -243,11 +236,6 @@ class Blocks:
         for block in self._open():
             if self.bound == math.inf:
                 return
-            if block.size >= HUGE:
-                for bound in lagrangian_bound.bounds(block.program, block.values, self.deadline):
-                    bound = whole_bound(bound, block.program.objective)
-                    block.learn(Solution(None, bound), self._step)
-                    watch(Solution(None, self.bound))
             others = sum(other.value for other in self._blocks if other is not block)
             block.learn(Solution(None, floor - self._program.offset - others), self._step)
             if not block.solved:
@@ -262,10 +250,9 @@ class Blocks:
             elif before < block.bound < math.inf:
                 watch(Solution(None, self.bound))
 
-        program = block.program
-        counts = (program.matrix.data == 1).all() and (program.objective == self._step).all()
-        options = highs.COVER if counts and block.size >= HARD else {}
-        answer = stoppable.solve(program, block.values, block.bound, self.deadline, follow, options)
+        answer = stoppable.solve(
+            block.program, block.values, block.bound, self.deadline, follow, {}
+        )
         block.learn(answer, self._step)
 
     def _relax(self, blocks: list[Block]) -> None:

@@ -32,10 +32,6 @@ LEAN: dict[str, Any] = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 """For a proof, where the start is good already."""
-COVER: dict[str, Any] = LEAN | {"mip_pscost_minreliable": 0}
-"""For the proof of a large cover from a good start. Strong branching costs more than it saves."""
-BOUND: dict[str, Any] = QUICK | LEAN | {"mip_heuristic_effort": 0.0}
-"""For a good bound rather than a proof."""
 _FINISHED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kObjectiveTarget)
 _INFEASIBLE = (
     highspy.HighsModelStatus.kInfeasible,
@@ -70,38 +66,16 @@ def _unit(objective: Wholes) -> float:
     return max(float(step_of(objective)), float(np.abs(objective).max(initial=0)) / PRECISE)
 
 
-def prices(program: Program, deadline: Deadline) -> tuple[Floats, Floats] | None:
-    """The values and the rows' duals at the optimum without integrality, if it is found."""
-    solver = _relaxed(program, deadline)
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
-    solution = solver.getSolution()
-    return np.array(solution.col_value), _unit(program.objective) * np.maximum(solution.row_dual, 0)
-
-
-def _relaxed(program: Program, deadline: Deadline) -> Any:
-    solver = _load(
-        program, program.objective.astype(float) / _unit(program.objective), False, deadline
-    )
-    solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not deadline.left))
-    solver.run()
-    return solver
-
-
 def relax(program: Program, deadline: Deadline) -> Solution:
     """The optimum without integrality, if there is time to find it. Its bound is not whole."""
-    solver = _relaxed(program, deadline)
+    costs = program.objective.astype(float) / _unit(program.objective)
+    solver = _load(program, costs, False, deadline)
+    solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not deadline.left))
+    solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return Solution(None, math.inf if solver.getModelStatus() in _INFEASIBLE else -math.inf)
     values = np.array(solver.getSolution().col_value)
     return Solution(values, float(program.objective.astype(float) @ values))
-
-
-def root_bound(program: Program, costs: Floats, start: Floats | None, deadline: Deadline) -> float:
-    """A bound on costs @ x that needs no branching. The costs are shares of the objective's."""
-    unit = _unit(program.objective)
-    solver = _load(program, costs / unit, True, deadline)
-    return unit * _branch(solver, program, start, deadline, lambda answer: None, BOUND)[0].bound
 
 
 def solve(

@@ -263,7 +263,8 @@ def lost_sets(trees: Trees, unsighted: Ragged, cut: Ragged) -> tuple[Ragged, Rag
     by_place = np.argsort(trees.place).astype(np.int32)
     struck = Ragged.grouped(owner, trees.place[buses], outages).distinct().mapped(by_place)
     scratch = _Scratch(
-        *np.zeros((2, size), bool),
+        np.zeros(size, bool),
+        np.zeros(size, bool),
         np.zeros(size, np.int64),
         np.zeros(size, np.int32),
         np.full(2 * size * OFFERS, NONE, np.int32),

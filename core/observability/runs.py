@@ -18,7 +18,7 @@ LONG = 40
 """In a shorter run, each cut is tried by itself."""
 
 
-class Run(NamedTuple):
+class ZibRun(NamedTuple):
     buses: Ints
     """In their order along it."""
     events: Ints
@@ -27,7 +27,7 @@ class Run(NamedTuple):
     """For each of them: how many of the buses lie before the cut."""
 
 
-def long_runs(net: Net, inferred: Flags, lost: Ragged, opened: Ragged) -> list[Run]:
+def long_runs(net: Net, inferred: Flags, lost: Ragged, opened: Ragged) -> list[ZibRun]:
     """`lost` and `opened` have a list for each event, as `kernels.infer_outage` takes them."""
     lines = Ragged(net.start, np.arange(len(net.member), dtype=np.int32))
     plain = inferred & net.equation & (lines.sizes == 3) & (lines.sums(net.metered) == 0)
@@ -44,7 +44,7 @@ def long_runs(net: Net, inferred: Flags, lost: Ragged, opened: Ragged) -> list[R
     deep = np.flatnonzero((before >= 2) & (before <= paths.sizes[run] - 2))
     cuts = Ragged.grouped(run[deep], deep, paths.length)
     long = np.flatnonzero(cuts.sizes >= LONG).tolist()
-    return [Run(paths.at(k), events[cuts.at(k)], before[cuts.at(k)]) for k in long]
+    return [ZibRun(paths.at(k), events[cuts.at(k)], before[cuts.at(k)]) for k in long]
 
 
 def _paths(net: Net, plain: Flags) -> Ragged:
@@ -62,7 +62,7 @@ def _paths(net: Net, plain: Flags) -> Ragged:
     return Ragged.of(paths)
 
 
-def with_all_cuts(sets: BusSets, which: Ints, runs: list[Run]) -> BusSets:
+def with_all_cuts(sets: BusSets, which: Ints, runs: list[ZibRun]) -> BusSets:
     """From the set of each run's first event, make those of its others, and put them in `which`."""
     owns, parts, count = [sets.own], [sets.parts], sets.own.length
     for run in runs:

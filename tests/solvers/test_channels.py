@@ -1,26 +1,30 @@
 """The source model, against brute force and against the search that lists every candidate."""
 
 import random
+import time
 
 import numpy as np
 import pytest
 
-from pmuplace import Constraints, Rules
+from pmuplace import Constraints, Rules, solve
 from pmuplace.cases import load
 from pmuplace.core.compiled.timing import Deadline
 from pmuplace.core.covering.candidates import SiteLimits
 from pmuplace.core.covering.sites import sites_of
 from pmuplace.core.formulation.sources import SourceModel
+from pmuplace.core.milp import decomposition
+from pmuplace.core.milp.highs import Solution
 from pmuplace.core.milp.maxsat import regional_search
 from pmuplace.core.model.grid import Grid
 from pmuplace.core.model.placement import Placement
 from pmuplace.core.model.problem import Problem
 from pmuplace.core.observability import judge
-from pmuplace.core.solvers.exact import progress
+from pmuplace.core.solvers.exact import assisted, progress
 from pmuplace.core.solvers.exact.channels import search
 from pmuplace.core.solvers.exact.channels.cooling import annealed
 from pmuplace.core.solvers.exact.channels.fixings import settled
 from pmuplace.core.solvers.exact.channels.matching import wired
+from pmuplace.core.solvers.exact.channels.merging import merged
 from pmuplace.core.solvers.exact.channels.search import has_sources
 
 from ..helpers import brute
@@ -122,3 +126,32 @@ def test_annealing_ends_with_a_valid_placement_that_fits_the_model():
         needed = ~model.inferences.inferred(values)
         wiring = wired(model.limits, model.held(values), needed, np.zeros(len(needed)))
         assert judge(problem, Placement.of_wiring(problem.grid, wiring)).valid, seed
+
+
+def test_merging_solutions_is_no_worse_than_any_and_often_better():
+    model = SourceModel(limits_of(Problem(load("ieee300"), Rules(channels=3))))
+    program, known = model.builder.program(), settled(model, sori=False)
+    solutions = [annealed(model, known, 20, Deadline(), seed) for seed in range(5)]
+    values = merged(program, solutions, Deadline())
+    assert (program.matrix @ values >= program.floor).all()
+    assert program.objective @ values < min(program.objective @ one for one in solutions)
+
+
+def test_a_placement_from_the_second_core_can_end_the_proof(monkeypatch):
+    """Here branch and cut finds the bound but no placement, and the first annealing a poor one."""
+
+    cut_short = []
+
+    def idle(blocks, floor, watch):
+        watch(Solution(None, 41))
+        while blocks.deadline.left:
+            time.sleep(0.01)
+        cut_short.append(blocks.deadline.at < 0)
+
+    monkeypatch.setattr(search, "suits_cores", lambda model: False)
+    monkeypatch.setattr(search, "MOST_SWEEPS", 1)
+    monkeypatch.setattr(assisted, "HEAD_START", 0)
+    monkeypatch.setattr(decomposition.Blocks, "branch", idle)
+    result = solve(load("ieee118"), Rules(channels=3), count_only=True, time_limit=120)
+    assert (result.status, result.report.count) == ("optimal", 41)
+    assert cut_short == [True]

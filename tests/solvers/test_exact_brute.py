@@ -9,10 +9,8 @@ from scipy.sparse import csr_array
 
 from pmuplace.cases import load
 from pmuplace.core.basics.errors import InputError
-from pmuplace.core.compiled.timing import Deadline
 from pmuplace.core.formulation import variables
-from pmuplace.core.milp import decomposition, elimination, lagrangian_bound
-from pmuplace.core.milp.highs import relax
+from pmuplace.core.milp import decomposition, elimination
 from pmuplace.core.milp.program import Program
 from pmuplace.core.model.placement import Pmu
 from pmuplace.core.model.problem import Problem
@@ -66,7 +64,6 @@ def test_every_shortcut_keeps_cost_and_sori(batch, monkeypatch):
             patch.setattr(decomposition, "POLISH_WIDTH", 3)
             patch.setattr(decomposition, "POLISHED", 4)
             patch.setattr(decomposition, "HUGE", 3)
-            patch.setattr(lagrangian_bound, "SIZES", (3, 8))
             patch.setattr(elimination, "MOST_COLUMNS", 0)
             assert outcome(problem) == expected, seed
 
@@ -92,15 +89,6 @@ def test_elimination_finds_the_optimum_of_any_binary_program():
         if values is not None:
             assert program.objective @ values == least, seed
             assert (program.matrix @ values >= program.floor).all(), seed
-
-
-def test_regions_bound_between_the_linear_program_and_the_optimum(monkeypatch):
-    monkeypatch.setattr(lagrangian_bound, "SIZES", (2, 5))
-    for seed in range(60):
-        program, least = random_program(seed)
-        linear = relax(program, Deadline()).bound
-        for bound in lagrangian_bound.bounds(program, None, Deadline()):
-            assert linear - 1e-6 <= bound <= least + 1e-6, seed
 
 
 @pytest.mark.parametrize("batch", SEEDS)

@@ -16,7 +16,7 @@ from pmuplace.core.milp.program import Program
 from pmuplace.core.model.problem import Problem
 from pmuplace.core.model.rules import Constraints, Rules
 from pmuplace.core.observability.result import Status
-from pmuplace.core.solvers.exact import maxsat_search
+from pmuplace.core.solvers.exact import assisted, maxsat_search
 from pmuplace.core.solvers.runner import run, solve
 
 from ..helpers import brute
@@ -110,7 +110,7 @@ def test_keeps_the_cost_and_sori_of_branch_and_cut(batch, by_cores):
 def test_a_proven_placement_does_not_depend_on_the_second_thread(monkeypatch):
     problem, results = Problem(load("texas"), Rules(zib=True)), []
     for seconds in (0, 600):
-        monkeypatch.setattr(maxsat_search, "HEAD_START", seconds)
+        monkeypatch.setattr(assisted, "HEAD_START", seconds)
         results.append(solve(problem, "exact", {"count_only": True}))
     assert [result.status for result in results] == [Status.OPTIMAL] * 2
     assert results[0].placement == results[1].placement
@@ -124,7 +124,7 @@ def test_proves_the_cheapest_plan_on_texas():
 
 
 def test_local_search_improves_a_proof_that_stalls_and_both_threads_stop(monkeypatch):
-    monkeypatch.setattr(maxsat_search, "HEAD_START", 0)
+    monkeypatch.setattr(assisted, "HEAD_START", 0)
     monkeypatch.setattr(maxsat_search, "ANNEALED", 0)
     before, updates = set(threading.enumerate()), run(Problem(torus(25)), "exact", {})
     # One bus in five is enough for a side of 25, and the greedy start needs a third more.

@@ -15,10 +15,10 @@ from ...basics.arrays import Flags, Floats, Ints, Wholes
 from ...compiled.ragged import Ragged
 from ...compiled.timing import Deadline
 from ..program import Program
-from ..regions import joined, merged
 from .core_guided import CoreGuided, Counted
 from .formula import Formula
 from .oracle import NoAnswerError, Oracle
+from .regions import joined, merged
 
 FEW_PRICES = 8
 """With more different prices, each core raises the bound by too little to be worth seeking."""

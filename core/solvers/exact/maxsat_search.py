@@ -4,38 +4,23 @@ Branch and cut must close the gaps of all the meshed parts of a grid in one tree
 multiply. Cores close them one at a time, and the efforts add up.
 """
 
-import threading
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
 
 from ...compiled.timing import Deadline
-from ...covering.candidates import SiteLimits
 from ...milp.decomposition import HARD, Blocks
 from ...milp.highs import Solution
 from ...milp.maxsat.regional_search import FEW_PRICES, RegionalSearch
+from .assisted import AssistedSearch
 from .relaxation import Relaxation, build
-from .row_generation import ANNEALED, Incumbent, RowGeneration
-
-HEAD_START = 1.0
-"""Seconds after which a second thread begins to look for cheap placements."""
+from .row_generation import ANNEALED
 
 
-class MaxSatSearch(RowGeneration):
+class MaxSatSearch(AssistedSearch):
     """`RowGeneration`, but a hard problem that can be said in clauses is proven by cores."""
 
-    def __init__(self, limits: SiteLimits, deadline: Deadline) -> None:
-        super().__init__(limits, deadline)
-        self._helper: RowGeneration | None = None
-        self._swapped = self._tried = False
-
-    @property
-    def shown(self) -> Incumbent | None:
-        own, other = self.best, (helper := self._helper) and helper.best
-        return other if own and other and other.cost < own.cost else own
+    _swapped = _tried = False
 
     def lower_cost(self) -> None:
         self._tried = False
@@ -62,7 +47,7 @@ class MaxSatSearch(RowGeneration):
             )
         else:
             model = model.holding(blocks.solved_values())
-        with self._helped():
+        with self._assisted():  # Cores give a good placement only at their very end.
             self._search(model, learning)
         return True
 
@@ -72,28 +57,6 @@ class MaxSatSearch(RowGeneration):
         return (
             len(set(self._variables.builder.cost)) <= FEW_PRICES and not self.limits.partial.any()
         )
-
-    @contextmanager
-    def _helped(self) -> Iterator[None]:
-        """Run local search on a second core. Cores give a good placement only at their very end.
-
-        What it finds is taken only if the proof is cut short, so a proven answer is repeatable.
-        """
-        stop = threading.Event()
-        self._helper = helper = self.offshoot(Deadline(self.deadline.at, stop))
-
-        def guess() -> None:
-            if not stop.wait(HEAD_START):
-                helper.guess()
-
-        with ThreadPoolExecutor(1, "local search") as worker:
-            guessing = worker.submit(guess)
-            try:
-                yield
-            finally:
-                stop.set()
-        guessing.result()
-        self.best, self._helper = self.shown, None
 
     def _search(self, model: Relaxation, learning: bool) -> None:
         """Solve the regions, and widen them. If `learning`, add the forts that answers miss."""

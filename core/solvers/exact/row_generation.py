@@ -27,9 +27,6 @@ ANNEALING = 2 / 3
 """The share of that which annealing may take."""
 ANNEALED = 500
 """A block with this many PMUs has too many forts to learn them by trying covers."""
-CORES_SET_UP = 30
-"""A search by cores is begun only with time for so many first repairs. Setting it up takes several,
-and cannot be cut short."""
 GRACE = 0.05
 """The share of a time limit by which the last repair may pass it."""
 HARDEST = 1.6
@@ -76,6 +73,11 @@ class RowGeneration:
         return PmuVariables(self.limits)
 
     @property
+    def shown(self) -> Incumbent | None:
+        """The best placement for a reader in another thread."""
+        return self.best
+
+    @property
     def cost_proven(self) -> bool:
         return self.best is not None and self.best.cost <= self.bound
 
@@ -87,10 +89,6 @@ class RowGeneration:
     def out_of_time(self) -> bool:
         """Too little is left to begin another step."""
         return self.deadline.at - now() <= self._stride or not self._can_repair
-
-    @property
-    def _has_time_for_cores(self) -> bool:
-        return self.deadline.left > CORES_SET_UP * self._stride
 
     @property
     def _can_repair(self) -> bool:
@@ -126,24 +124,6 @@ class RowGeneration:
         if self._list(free | {slot for slot in pooled if uneven[slot]}) >= free:
             while self._unsettled(sori=True) and self._prove(sori=True):
                 pass
-
-    def offshoot(self, deadline: Deadline) -> "RowGeneration":
-        """A plain search that goes on from here, and shares nothing that changes."""
-        other = RowGeneration(self.limits, deadline)
-        other.forts, other._variables = self.forts.copy(), self._variables
-        other.forts.deadline = Deadline(self._end, deadline.cancelled)
-        other.best = other._latest = self.best
-        other._stride, other._end = self._stride, self._end
-        return other
-
-    def guess(self) -> None:
-        """Only look for cheaper placements, by local search."""
-        self._explore(self.deadline)
-
-    @property
-    def shown(self) -> Incumbent | None:
-        """The best placement for a reader in another thread."""
-        return self.best
 
     def _begin(self) -> None:
         """Find the first valid placement, set the clock by it, and learn the small forts."""

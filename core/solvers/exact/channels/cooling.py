@@ -18,7 +18,9 @@ BARRED = 4
 """A host that may hold no PMU costs as much as this many of the dearest."""
 
 
-def annealed(model: SourceModel, known: Floats, sweeps: int, deadline: Deadline) -> Floats:
+def annealed(
+    model: SourceModel, known: Floats, sweeps: int, deadline: Deadline, seed: int = 0
+) -> Floats:
     """Values for the model's columns that agree with those that are `known`, and have no cycle.
 
     A bus is left without a source if it may hold no PMU and no other source was found for it.
@@ -47,7 +49,7 @@ def annealed(model: SourceModel, known: Floats, sweeps: int, deadline: Deadline)
         if not (left := deadline.left):
             break
         done = max(step / steps, 1 - left / seconds if seconds < math.inf else 0)
-        sweep(choices, state, HOT * (COLD / HOT) ** done, times, step << 40)
+        sweep(choices, state, HOT * (COLD / HOT) ** done, times, (step << 40) + (seed << 28))
 
     values = np.zeros(len(known))
     values[column[state.source[taker] == source]] = 1

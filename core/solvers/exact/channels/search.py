@@ -1,42 +1,33 @@
-"""Solve the source model, forbid the cycles and forts of its answer, and solve again."""
+"""The search under a channel limit: by cores if they succeed, and else by branch and cut."""
 
 import math
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from functools import cached_property, partial
+from contextlib import nullcontext
+from functools import partial
+from itertools import count
 
 import numpy as np
 
-from ....basics.arrays import Flags, Floats, wholes
+from ....basics.arrays import Floats
 from ....compiled.ragged import Ragged
-from ....compiled.timing import Deadline
 from ....covering.candidates import SiteLimits
-from ....formulation.inference import Cycle
-from ....formulation.sources import SourceModel
-from ....milp import highs
-from ....milp.decomposition import Blocks
-from ....milp.digits import Extension
-from ....milp.highs import Solution
 from ....milp.maxsat.regional_search import RegionalSearch
-from ....milp.program import EPSILON, Program, total
-from ....observability.judge import derive
-from ..row_generation import RowGeneration
 from .clauses import SourceClauses, suits_cores
 from .cooling import annealed
 from .fixings import settled
-from .matching import wired
+from .merging import merged
+from .rounds import SourceRounds
 
 SWEEPS_PER_BUS, MOST_SWEEPS = 3, 6000
 """How long annealing goes on. Branch and cut needs less help on a small grid."""
 ANNEALING, CORES = 0.3, 0.5
 """The shares of a time limit that annealing and the search by cores may take, side by side."""
+RETRY_SWEEPS, MERGING, MERGED = 1000, 4, 12
+"""The length of each further run of annealing. After so many of them, the last so many merge."""
 PATIENCE = 10_000
 """Conflicts. A question that takes the SAT solver more is about counting channels, and would take
 it very many more. Branch and cut is good at those."""
-FAULT = 8
-"""About this many buses make one fault."""
-WINDOWS = (30, 120)
-"""How many buses around each fault may change in the attempts to mend an answer."""
 
 
 def has_sources(limits: SiteLimits) -> bool:
@@ -54,24 +45,11 @@ def has_sources(limits: SiteLimits) -> bool:
     )
 
 
-class SourceSearch(RowGeneration):
+class SourceSearch(SourceRounds):
     """The two stages of `RowGeneration`, for a problem that `has_sources`."""
 
-    def __init__(self, limits: SiteLimits, deadline: Deadline) -> None:
-        super().__init__(limits, deadline)
-        self._start: Floats | None = None
-        """The solution of the source model that stands for the best placement, if one does."""
-        self._cores: tuple[SourceClauses, RegionalSearch] | None = None
-        """The search by cores, once it has proven the cost."""
-
-    @cached_property
-    def _model(self) -> SourceModel:
-        return SourceModel(self.limits)
-
-    @cached_property
-    def _cycles(self) -> dict[Cycle, None]:
-        """An ordered set."""
-        return dict.fromkeys(self._model.inferences.short_cycles())
+    _cores: tuple[SourceClauses, RegionalSearch] | None = None
+    """The search by cores, once it has proven the cost."""
 
     def lower_cost(self) -> None:
         """Find a valid placement whatever the deadline, then the cheapest."""
@@ -89,7 +67,24 @@ class SourceSearch(RowGeneration):
                 deadline.at = -math.inf
         if not self.cost_proven:
             self._try(annealing.result(), sori=False)
-            self._rounds(sori=False)
+            # With no time limit, only the proof's own placement would ever be the answer.
+            with self._assisted() if self.deadline.at < math.inf else nullcontext():
+                self._rounds(sori=False)
+
+    def _assist(self) -> None:
+        """Anneal again and again, and merge the last few solutions with the best one."""
+        self._cycles = dict.fromkeys(self._model.inferences.short_cycles())
+        known, recent = settled(self._model, sori=False), deque[Floats](maxlen=MERGED)
+        for seed in count(1):
+            if not (self._leader and self._is_open(sori=False)):
+                return
+            recent.append(annealed(self._model, known, RETRY_SWEEPS, self.deadline, seed))
+            if seed % MERGING == 0 and self._is_open(sori=False):
+                best = [] if self._start is None else [self._start]
+                self._try(merged(self._program(False), [*best, *recent], self.deadline), False)
+            if self.best and self.best.cost <= self._leader.bound:
+                self._leader._round.at = -math.inf
+                return
 
     def _raise_sori(self) -> None:
         if self._cores and self._is_open(sori=True):
@@ -112,11 +107,8 @@ class SourceSearch(RowGeneration):
         """Forbid the cycles of the regions' answers, and the forts of the whole grid's."""
         deadline = self.deadline.share(CORES)
         for _ in search.rounds(deadline, partial(self._take_bound, sori=sori)):
-            values, cycles, forts = (
-                clauses.expanded(search.values),
-                len(self._cycles),
-                len(self.forts),
-            )
+            values = clauses.expanded(search.values)
+            cycles, forts = len(self._cycles), len(self.forts)
             if search.optimal:
                 self._try(values, sori)
             else:
@@ -125,118 +117,3 @@ class SourceSearch(RowGeneration):
                 return
             new = self.forts.known.buses.take(np.arange(forts, len(self.forts)))
             search.add_rows(clauses.forbidding(list(self._cycles)[cycles:], new))
-
-    def _is_open(self, sori: bool) -> bool:
-        proven = self.sori_proven if sori else self.cost_proven
-        return (
-            not proven and self.bound < math.inf and not self.out_of_time and self.deadline.left > 0
-        )
-
-    def _rounds(self, sori: bool) -> None:
-        known, blocks = settled(self._model, sori), None
-        while self._is_open(sori):
-            learnt = len(self.forts), len(self._cycles)
-            blocks, values = self._solve(known, blocks, sori)
-            if values is not None:
-                self._mend(values, known, sori)
-            if learnt == (len(self.forts), len(self._cycles)):
-                return
-
-    def _program(self, sori: bool) -> Program:
-        """With the cycles and forts known so far. For SORI, it is held at the lowest cost."""
-        model, builder = self._model, self._model.builder.copy()
-        model.inferences.forbid(builder, list(self._cycles))
-        model.add_forts(builder, self.forts.known.buses)
-        if not sori:
-            return builder.program(model.offset)
-        model.add_unseen(builder)
-        program = builder.program(model.offset)
-        budget = Extension(program, None)
-        paid = np.flatnonzero(program.objective).astype(np.int32)
-        budget.at_most(int(self.bound) - program.offset, paid, program.objective[paid])
-        program = budget.program()
-        gain = np.pad(self._model.gain(), (0, len(program.upper) - self._model.builder.width))
-        return replace(program, objective=wholes(-gain), offset=-model.fixed_sori)
-
-    def _solve(
-        self, known: Floats, earlier: Blocks | None, sori: bool
-    ) -> tuple[Blocks, Floats | None]:
-        """One round. It ends early if a placement that is met on the way meets the bound."""
-        whole = self._program(sori)
-        known = np.pad(known, (0, len(whole.upper) - len(known)), constant_values=np.nan)
-        free, deadline = np.isnan(known), replace(self.deadline)
-        start = None
-        if not sori and self._start is not None and _satisfies(whole, self._start):
-            start = self._start[free]
-
-        def expanded(found: Floats) -> Floats:
-            values = known.copy()
-            values[free] = found
-            return values
-
-        def take(answer: Solution) -> None:
-            self._take_bound(answer.bound, sori)
-            if answer.values is not None:
-                self._try(expanded(answer.values), sori)
-            if not self._is_open(sori):
-                deadline.at = -math.inf
-
-        blocks = Blocks(whole.without(~free, known), start, earlier, deadline)
-        take(Solution(None, blocks.bound))
-        blocks.branch(-self.sori_bound if sori else self.bound, take)
-        take(answer := blocks.answer)
-        return blocks, None if answer.values is None else expanded(answer.values)
-
-    def _try(self, values: Floats, sori: bool) -> Flags:
-        """Wire a solution, learn from it and keep it, repaired. Returns the buses at fault."""
-        model, faulty = self._model, np.zeros(self.problem.grid.size, bool)
-        if not self._can_repair or self.deadline.cancelled.is_set():
-            return faulty
-        inferred, cycles = model.inferences.inferred(values), model.inferences.cycles_in(values)
-        self._cycles.update(dict.fromkeys(cycles))
-        faulty[model.inferences.buses_of(cycles)] = True
-        # A spare channel may break a cycle, but it costs SORI to see a bus that is inferred.
-        preference = -1 * inferred if sori else inferred * (1 + faulty)
-        wiring = wired(self.limits, model.held(values), ~inferred, preference)
-        dark = derive(self.problem, self.problem.seen(wiring)).dark
-        self._consider(wiring)
-        if not dark.any() and self.best and self.problem.price_of(wiring) <= self.best.cost:
-            self._start = values
-        return dark & faulty if (dark & faulty).any() else dark
-
-    def _mend(self, values: Floats, known: Floats, sori: bool) -> None:
-        """Solve again around the faults of an answer, with all else held still.
-
-        Most faults can be mended at no cost, and then no further round is needed.
-        """
-        for width in WINDOWS:
-            trial = values
-            window = np.zeros(self.problem.grid.size, bool)
-            while self._is_open(sori) and (faulty := self._try(trial, sori)).any():
-                window |= self._around(faulty, width)
-                if 2 * window.sum() > len(window):
-                    return
-                program = self._program(sori)
-                free = np.ones(len(values), bool)
-                free[: len(known)] = np.isnan(known) & window[self._model.bus]
-                part = program.without(~free, values)
-                floor = total(program.objective[free], values[free])
-                found = highs.solve(part, None, floor, self.deadline).values
-                if found is None:
-                    break
-                trial = values.copy()
-                trial[free] = found
-
-    def _around(self, buses: Flags, width: int) -> Flags:
-        """The buses and their neighbours, ring by ring, up to about `width` for each fault."""
-        grid, inside = self.problem.grid, buses.copy()
-        wanted = width * max(buses.sum() / FAULT, 1)
-        for _ in range(width):
-            inside[grid.far[inside[grid.near]]] = True
-            if inside.sum() >= wanted:
-                break
-        return inside
-
-
-def _satisfies(program: Program, values: Floats) -> bool:
-    return bool((program.matrix @ values >= program.floor - EPSILON).all())

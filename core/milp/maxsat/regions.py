@@ -6,7 +6,7 @@
 import numpy as np
 from scipy.sparse import csr_array, triu
 
-from .program import incidence
+from ..program import incidence
 
 
 def merged(links: csr_array, joins: np.ndarray) -> csr_array:
