@@ -129,7 +129,7 @@ watch(() => {
 });
 
 track(
-  () => (judging.current ? (setWork()?.question ?? null) : undefined),
+  () => (judging.current && live.complete ? (setWork()?.question ?? null) : undefined),
   async (/** @type {object | null} */ question) => {
     fill("locked-terms");
     // The judge has just taken this question, and reports it if the server goes away.

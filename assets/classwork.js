@@ -2,7 +2,7 @@
 
 import { byId, make, mounted, sleep } from "./page.js";
 import { ask } from "./server.js";
-import { config } from "./study.js";
+import { config, live } from "./study.js";
 
 const COPIES_KEY = "pmuplace-assignments-1";
 /** In characters, over all copies. The rest of localStorage is needed for unsaved work. */
@@ -16,6 +16,7 @@ export const field = (id) => /** @type {HTMLInputElement} */ (byId(id));
 
 /** @param {string} name */
 export async function showDialog(name) {
+  await mounted(() => live.complete);
   dash_clientside.set_props(name, { opened: true });
   await mounted(() => byId(`${name}-form`));
   fill(`${name}-news`);

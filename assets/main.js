@@ -5,34 +5,22 @@ import "./theme.js";
 import "./tools.js";
 import "./stage.js";
 import "./pointer.js";
-import "./files.js";
-import "./exports.js";
-import "./curves.js";
-import "./inquiries.js";
-import "./compare.js";
-import "./lessons.js";
-import "./player.js";
+import "./run.js";
 import "./typed.js";
-import "./warnings.js";
-import "./recent.js";
-import "./results.js";
 import "./scenarios.js";
-import "./editing.js";
-import "./map.js";
 import "./panes.js";
-import "./reporting.js";
 import { judging } from "./board.js";
-import { ready } from "./grid.js";
-import { linked } from "./links.js";
-import { byId, mounted, perform, performId, say, sleep, unsay } from "./page.js";
+import { drawn, ready } from "./grid.js";
+import { byId, features, mounted, perform, performId, say, sleep, unsay } from "./page.js";
 import { nameMovedBuses } from "./release.js";
 import { restore } from "./returning.js";
 import { hooks, noteBoot } from "./server.js";
-import { commit, config, live, study } from "./study.js";
+import { commit, config, live, start, study } from "./study.js";
 
 export { controlsChanged } from "./controls.js";
 
 const HEARTBEAT_MS = 5000;
+const OPENING_MS = 200;
 const COMPILING =
   "Compiling the solvers. This happens once after installing, and takes up to a minute.";
 
@@ -52,9 +40,16 @@ async function listen() {
 async function complete() {
   const latest = performance.now() + 2500;
   const settled = () =>
-    judging.current && !live.ordering && !(study.run?.opening && study.run.live);
+    judging.current &&
+    drawn.picture &&
+    !live.ordering &&
+    !(study.run?.opening && study.run.live);
   await mounted(() => settled() || performance.now() > latest);
-  await new Promise((painted) => setTimeout(painted, 50));
+  await Promise.race([new Promise((painted) => drawn.cy.one("render", painted)), sleep(150)]);
+  await sleep(30);
+  live.painted = true;
+  await features();
+  commit();
   for (const [id, children] of config.later) {
     dash_clientside.set_props(id, { children });
     await sleep(0); // A click need not wait for the rest.
@@ -76,9 +71,11 @@ hooks.restarted = () => {
 export async function boot([{ value: served }]) {
   await ready;
   const returning = await restore(served);
-  noteBoot(served.boot);
-  if (linked()) perform("followLink");
-  else if (!returning) perform("openSolved");
+  const linked = (returning || location.hash) && (await features()).linked();
+  // With its placement at hand, the grid is painted once and not twice.
+  if (!linked && !returning) await Promise.race([perform("openSolved"), sleep(OPENING_MS)]);
+  start();
+  if (linked) perform("followLink");
   if (returning) ["resume", "resumeJobs"].forEach((action) => perform(action));
   commit();
   nameMovedBuses();

@@ -6,7 +6,7 @@ import { lookingAt } from "./history.js";
 import { fromRelease } from "./release.js";
 import { load, storeRescued } from "./saving.js";
 import { storedSummaries } from "./storage.js";
-import { config, desk, newDocument, start, study, watch } from "./study.js";
+import { config, desk, newDocument, study, watch } from "./study.js";
 
 const KEY = "pmuplace-view-1";
 const PAUSE_MS = 200;
@@ -60,7 +60,7 @@ async function comeBack() {
 }
 
 /**
- * Set the page going. True if it opens on earlier work.
+ * Open a document. True if it is earlier work.
  * @param {object} served
  */
 export async function restore(served) {
@@ -72,6 +72,5 @@ export async function restore(served) {
     if (timer === undefined) timer = setTimeout(saveView, PAUSE_MS);
   });
   addEventListener("pagehide", saveView);
-  start();
   return returning;
 }

@@ -118,7 +118,8 @@ mirror("sheet-of", "data", () => {
 
 mirror("chosen-method", "data", () => study.algorithm);
 
-const ownZibs = () => (drawn.grid === study.grid ? drawn.scene.zibText : "");
+// Filling a control keeps Dash busy for a moment, so this one waits for the first picture.
+const ownZibs = () => (drawn.grid === study.grid && live.painted ? drawn.scene.zibText : "");
 computed.zibText = {
   get: () => desk().zibText ?? ownZibs(),
   set: (text) => (desk().zibText = text === ownZibs() ? undefined : text),

@@ -26,7 +26,8 @@ const result = (request) =>
   });
 
 /** @type {Promise<IDBDatabase> | undefined} */
-let connection;
+let connection = connect(); // At once, so that it is open by the time that the page is.
+connection.catch(() => (connection = undefined));
 
 async function connect() {
   const request = indexedDB.open("pmuplace", 1);

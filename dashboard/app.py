@@ -15,7 +15,7 @@ from ..core.basics.errors import InputError
 from ..core.formats.reading import MAX_BYTES
 from ..core.model.rules import Rules
 from . import figures, scene
-from .guard import BOOT, Access
+from .guard import Access
 from .opening import OPENING_GRID, OPENING_METHOD, USUAL_METHOD
 from .panels import (
     about,
@@ -80,10 +80,10 @@ def _tab_of_controls(name: str, *children: Component) -> html.Div:
     return when(f"live/controlsShown={name}", inside, className="")
 
 
-def _left(held: Services) -> html.Aside:
+def _left() -> html.Aside:
     tabs = {"rules": "Rules", "planning": "Planning", "questions": "Questions"}
     sections = [
-        when("view=learn", learn.controls(held.lessons), className=""),
+        when("view=learn", html.Div(id={"form": "learn"}), className=""),
         when("view=compare", html.Div(id={"form": "compare"}), className=""),
         _tab_of_controls(
             "rules",
@@ -143,6 +143,7 @@ def _layout(held: Services, access: Access) -> dmc.MantineProvider:
         "looks": scene.looks(),
         # These take long to mount, so they come after the first verdict.
         "later": [
+            ({"form": "learn"}, learn.controls(held.lessons)),
             ({"form": "planning"}, planning.layout()),
             ({"form": "questions"}, planning.questions()),
             ({"form": "compare"}, compare.controls()),
@@ -152,14 +153,13 @@ def _layout(held: Services, access: Access) -> dmc.MantineProvider:
         "figures": figures.blanks(),
         "lessons": {name: len(lesson.pages) for name, lesson in held.lessons.items()},
         "token": access.token,
-        "boot": BOOT,
         "maxBytes": MAX_BYTES,
     }
     stores = [dcc.Store("config", data=config), dcc.Store("action"), *echoes.stores()]
     page = html.Div(
         [
             header.layout(),
-            _left(held),
+            _left(),
             _main(),
             about.layout(),
             preview.layout(),

@@ -1,7 +1,7 @@
 """The run that a first visit opens on.
 
-It is a plain run with the method's defaults, made when the server starts. A swarm on a grid of this
-size takes a fraction of a second, yet needs enough iterations for its curves to show something.
+It is a plain run with the method's defaults. A swarm on a grid of this size takes a fraction of a
+second, yet needs enough iterations for its curves to show something.
 PMUPLACE_OPENING names another built-in grid and method, as in `ieee30:bpso`.
 """
 

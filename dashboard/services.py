@@ -11,11 +11,13 @@ from numba.core import event
 
 from .. import cases
 from ..core.compiled.timing import OnCompile
-from ..core.drawing.canvas import pixels
+from ..core.drawing.canvas import keep_pixels
 from ..core.formats.scenario import scenario_grid
 from ..core.model.edits import GridEdits
 from ..core.model.grid import Grid
+from ..core.model.placement import Placement
 from ..core.model.problem import Problem
+from ..core.observability import judge
 from ..core.studies.executors import DaskExecutor, Executor, LocalExecutor
 from ..core.workers.pool import Pool
 from .grids import Grids
@@ -25,6 +27,7 @@ from .jobs.registry import JobRegistry
 from .lesson import load_lessons, own_grids
 from .limits import Limits
 from .opening import OPENING_GRID, OPENING_METHOD
+from .opening_run import opening_run
 from .question import Question
 
 log = logging.getLogger("pmuplace")
@@ -71,10 +74,11 @@ class Services:
         problem = Problem(cases.load(OPENING_GRID))
         try:
             with event.install_listener("numba:compile", OnCompile(self._note_compiling)):
-                pixels(problem.grid)
-                *_, last = tasks.prove(problem, self.limits.proof_seconds)
-                self.proofs.offer(Question(grid=OPENING_GRID).key(problem), Proof.of(last))
-                self.opening = list(tasks.solve(problem, OPENING_METHOD, {}))
+                judge(problem, Placement())  # Loads its kernels.
+                run = opening_run(OPENING_GRID, OPENING_METHOD, self.limits.proof_seconds)
+                keep_pixels(problem.grid, run.pixels)
+                self.proofs.offer(Question(grid=OPENING_GRID).key(problem), run.proof)
+                self.opening = run.points
         finally:
             self.compiling = False
             self.warm.set()

@@ -6,6 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from dash import ALL, Dash, Input, html
+from flask import Response, request
 
 from .. import assets
 from .guard import Access, protect
@@ -18,6 +19,15 @@ _LIBRARIES = ("dash_mantine_components", "dash_cytoscape", "dash_ag_grid")
 def serves(path: str) -> bool:
     """Whether a shell answers this as the whole application would."""
     return path in ("", "/") or path.startswith(("/assets/", "/_dash-component-suites/"))
+
+
+def _styles() -> Response:
+    """All the style sheets in the order of their names. The page waits for each request."""
+    sheets = b"\n".join(path.read_bytes() for path in sorted(_ASSETS.glob("*.css")))
+    response = Response(sheets, mimetype="text/css", headers={"Cache-Control": "no-cache"})
+    response.add_etag()
+    response.make_conditional(request)
+    return response
 
 
 def _link_scripts(app: Dash) -> None:
@@ -48,7 +58,8 @@ def create_shell(access: Access, on_error: Callable[[Exception], None] | None = 
         title="pmuplace",
         update_title=None,
         assets_folder=str(_ASSETS),
-        assets_ignore=r"\.js$",
+        include_assets_files=False,
+        external_stylesheets=["assets/styles.css"],
         index_string=(_ASSETS / "index.html").read_text("utf-8"),
         suppress_callback_exceptions=True,
         add_log_handler=False,
@@ -59,6 +70,7 @@ def create_shell(access: Access, on_error: Callable[[Exception], None] | None = 
         shared_storage=None,
     )
     app.layout = html.Div()
+    app.server.add_url_rule("/assets/styles.css", view_func=_styles)
     _link_scripts(app)
     protect(app.server, access)
     return app

@@ -104,14 +104,19 @@ def menu(label: str, icon: str, *items: Any) -> html.Details:
 
 
 def line(
-    path: str, label: str, help: str | None, empty: str = "", debounce: bool = False
+    path: str,
+    label: str,
+    help: str | None,
+    empty: str = "",
+    debounce: bool = False,
+    usual: str = "",
 ) -> dmc.TextInput:
     """With `debounce`, the text counts once Enter is pressed or the field is left."""
     return dmc.TextInput(
         id=bound(path),
         label=label,
         description=help,
-        value="",
+        value=usual,
         placeholder=empty,
         debounce=debounce,
         **_FIELD,

@@ -27,6 +27,11 @@ def pixels(grid: Grid) -> Floats:
     return _pixels[grid]
 
 
+def keep_pixels(grid: Grid, known: Floats) -> None:
+    """Spare `pixels` its work, with what it gave for this grid before."""
+    _pixels[grid] = known
+
+
 def arranged(grid: Grid, moved: Mapping[int, tuple[float, float]]) -> Floats | None:
     """`pixels` after the user has dragged some buses. None if the grid is too large to draw."""
     if grid.size > MOST_DRAWN:

@@ -45,7 +45,7 @@ def switcher() -> html.Div:
     """assets/scenarios.js writes the name and lists the scenarios."""
     card = [
         slot("scenario-list"),
-        line("scenarioName", "Name", None, debounce=True),
+        line("scenarioName", "Name", None, debounce=True, usual="Base"),
         button("Duplicate", "copyScenario"),
         button("New, from the base case", "addScenario"),
         when("live/severalScenarios", button("Delete", "dropScenario")),

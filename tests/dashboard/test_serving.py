@@ -14,6 +14,7 @@ from pmuplace import Grid, load
 from pmuplace.core.model.problem import Problem
 from pmuplace.core.workers.job import Job
 from pmuplace.core.workers.pool import Pool
+from pmuplace.dashboard import opening_run
 from pmuplace.dashboard.app import create_app
 from pmuplace.dashboard.grids import Grids
 from pmuplace.dashboard.guard import Access
@@ -256,3 +257,24 @@ def test_the_shell_serves_the_page_as_the_whole_application_does():
 def test_the_server_can_listen_before_numpy_is_imported():
     script = "import sys, pmuplace.cli, pmuplace.dashboard.server; print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT).strip() == b"False"
+
+
+def test_the_opening_run_is_kept_until_the_code_or_the_file_changes(tmp_path, monkeypatch):
+    runs, solve = [], tasks.solve
+    monkeypatch.setattr(opening_run, "FOLDER", tmp_path)
+    monkeypatch.setattr(tasks, "solve", lambda *given: runs.append(given[1]) or solve(*given))
+
+    def made_afresh():
+        runs.clear()
+        found = opening_run.opening_run("ieee14", "greedy", 60)
+        assert (found.proof.bound, found.points[-1].valid) == ((4, True), True)
+        return "greedy" in runs
+
+    assert [made_afresh(), made_afresh()] == [True, False]
+    (path,) = tmp_path.iterdir()
+    path.write_bytes(path.read_bytes()[:-9])
+    assert [made_afresh(), made_afresh()] == [True, False]
+    monkeypatch.setattr(opening_run, "_code_mark", lambda: b"edited")
+    assert made_afresh()
+    monkeypatch.setattr(opening_run, "FOLDER", path / "no folder can be made in a file")
+    assert made_afresh()
