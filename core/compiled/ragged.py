@@ -15,7 +15,11 @@ if TYPE_CHECKING:
 
 def offsets(sizes: ArrayLike) -> Ints:
     """Where each of some consecutive lists starts, and where the last ends."""
-    return np.append(0, np.cumsum(sizes)).astype(np.int32)
+    sizes = np.asarray(sizes)
+    start = np.zeros(len(sizes) + 1, np.int32)
+    if len(sizes):
+        np.add.accumulate(sizes, dtype=np.int32, out=start[1:])
+    return start
 
 
 def spans(start: Ints, chosen: np.ndarray) -> tuple[Ints, Ints]:
@@ -83,15 +87,17 @@ class Ragged(NamedTuple):
     @property
     def owner(self) -> Ints:
         """The list that each item belongs to."""
-        return np.repeat(np.arange(self.length, dtype=np.int32), self.sizes)
+        return np.arange(self.length, dtype=np.int32).repeat(self.sizes)
 
     def at(self, k: int) -> Ints:
         return self.items[self.start[k] : self.start[k + 1]]
 
     def take(self, chosen: np.ndarray) -> "Ragged":
         """The lists at these places."""
-        sizes = self.start[chosen + 1] - self.start[chosen]
-        return Ragged(offsets(sizes), self.items[spans(self.start, chosen)[1]])
+        first = self.start[chosen]
+        sizes = self.start[chosen + 1] - first
+        start = offsets(sizes)
+        return Ragged(start, self.items[np.arange(start[-1]) + (first - start[:-1]).repeat(sizes)])
 
     def where(self, kept: Flags) -> "Ragged":
         """The same lists, with only the items whose flag is set."""
@@ -117,7 +123,8 @@ class Ragged(NamedTuple):
 
     def sums(self, values: np.ndarray) -> Ints:
         """For each list, the sum of its items' whole values."""
-        return np.diff(offsets(values[self.items])[self.start])
+        totals = offsets(values[self.items])[self.start]
+        return totals[1:] - totals[:-1]
 
     def transposed(self, width: int) -> "Ragged":
         """For each item from 0 to `width`, the lists that hold it."""

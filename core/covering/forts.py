@@ -98,6 +98,10 @@ class Forts:
         """
         problem = self.problem
         dark = derive(problem, seen := problem.seen(wiring)).dark
+        if not (
+            dark.any() or problem.mandates or problem.outages.any_pmu or problem.outages.listed
+        ):
+            return problem.mandated  # There are none.
         unseen = (seen == 0) & ~dark & self._visible
         try:
             deadline = self.deadline.share(TRYING) if unseen.any() else None

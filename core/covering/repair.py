@@ -182,6 +182,9 @@ def _add_pmus(
 def required(limits: SiteLimits) -> Wiring:
     """The PMUs that every placement holds, on any corridors where those are open."""
     slots, pmus = limits.problem.slots, list[WiredPmu]()
+    if not limits.partial[limits.fewest > 0].any():
+        hosts = slots.bus[limits.fewest > 0]
+        return limits.fixed.joined(Wiring.measuring_all(limits.problem.grid, hosts))
     for slot in np.flatnonzero(limits.fewest).tolist():
         sets = combinations(limits.arcs(slot), slots.room[slot])
         free = (arcs for arcs in sets if arcs not in limits.taken.get(slot, ()))
