@@ -11,8 +11,8 @@ from ..compiled.timing import HEARTBEAT, Deadline
 from . import highs
 from .program import Program
 
-SLOW = 500
-"""With fewer rows, those steps are over before Stop is missed."""
+SLOW = 5000
+"""With fewer rows those steps take about a second, and waiting for them leaves no thread behind."""
 
 
 def solve(

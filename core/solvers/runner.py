@@ -29,7 +29,7 @@ def run(problem: Problem, algorithm: Algorithm, given: Settings) -> Generator[Up
     """
     chosen = resolve(algorithm)
     settings = chosen.settings(given)
-    best = nothing = judge(problem, Placement())
+    best = latest = nothing = judge(problem, Placement())
     bound = None
     if settings.get("stop_at_bound") and (
         proven := minimum(topological(problem), settings["time_limit"])
@@ -54,10 +54,12 @@ def run(problem: Problem, algorithm: Algorithm, given: Settings) -> Generator[Up
     with closing(steps or chosen.search(problem, sites, settings)) as search:
         for progress in search:
             if progress.placement is not None:
-                report = judge(problem, progress.placement)
-                # What is proven is the answer, whatever the timing of the reports before it.
-                if best is nothing or report.rank <= best.rank or progress.proof == "optimal":
-                    best = report
+                latest = judge(problem, progress.placement)
+                if best is nothing or latest.rank <= best.rank:
+                    best = latest
+            # A proof's own placement is the answer, whichever equally cheap ones came before it.
+            if progress.proof == "optimal" and latest.valid and latest.cost <= best.cost:
+                best = latest
             if progress.lower_bound is not None:
                 bound = progress.lower_bound
             proof = progress.proof or proof
