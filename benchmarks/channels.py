@@ -1,16 +1,17 @@
 """The exact solver under channel limits: `python -m benchmarks.channels`.
 
 The baseline is the solver's general search, with a column for each way to choose a PMU's
-corridors. It gets the same time limit in the same run.
+corridors. It gets the same time limit in the same run, on the grids of fewer than 2,000 buses.
 
 Lucci's capacitated suite is read from the folder that PMUPLACE_SUITES names, and left out if that
-is not set. The folder holds optima.csv, with the columns graph, buses, channels and pmus, and
-for each graph the files graphs/NAME.csv and graphs/NAME.buses.csv.
+is not set. The folder holds optima.csv, with the columns graph, buses, channels, pmus and
+their_seconds, and for each graph graphs/NAME.csv and graphs/NAME.buses.csv.
 """
 
 import csv
 import math
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -72,29 +73,32 @@ def _ieee300() -> Iterator[Row]:
 
 
 def _suite(folder: Path) -> Iterator[Row]:
-    small, every = list[tuple[Run, Run]](), list[tuple[Run, Run]]()
+    small, every, published = list[tuple[Run, Run]](), list[Run](), 0
     for row in csv.DictReader((folder / "optima.csv").read_text("utf-8").splitlines()):
         if not row["channels"]:
             continue
-        name, is_small = folder / "graphs" / row["graph"], int(row["buses"]) < SMALL
+        name = folder / "graphs" / row["graph"]
         grid = pmuplace.load(f"{name}.csv", bus_table=f"{name}.buses.csv")
         rules = Rules(zib_rule="forcing", channels=row["channels"])
         problem = Problem(grid, rules, Constraints(max_per_bus=1))
-        runs = _both(problem, SMALL_SECONDS if is_small else SECONDS)
-        if not all(run.bound <= int(row["pmus"]) <= run.pmus for run in runs):
-            raise RuntimeError(f"{runs} contradicts the published optimum of {row}.")
-        every.append(runs)
-        small += [runs] * is_small
-    for what, pairs, share in (
-        (f"below {SMALL:,} buses: proven in {SMALL_SECONDS} s", small, 1),
-        (f"all rows: proven in {SECONDS} s", every, 0.8),
-    ):
-        ours, theirs = (sum(pair[side].proven for pair in pairs) for side in (0, 1))
-        cells = f"{ours} of {len(pairs)}", f"{theirs} of {len(pairs)}"
-        wanted = share * len(pairs)
-        yield Row(f"Lucci, {what}", *cells, "", f"{math.ceil(wanted)}", ours >= wanted)
-    gap, other = (max(1 - pair[k].bound / pair[k].pmus for pair in every) for k in (0, 1))
-    yield Row("Lucci: the widest gap left", f"{gap:.2%}", f"{other:.2%}", "", "1%", gap <= 0.01)
+        if int(row["buses"]) < SMALL:
+            small.append(_both(problem, SMALL_SECONDS))
+            run = small[-1][0]
+        else:
+            run = _run(SourceSearch, problem, SECONDS, sori=False)
+        if not run.bound <= int(row["pmus"]) <= run.pmus:
+            raise RuntimeError(f"{run!r} contradicts the published optimum of {row}.")
+        print(row["graph"], row["channels"], repr(run), file=sys.stderr, flush=True)
+        every.append(run)
+        published += float(row["their_seconds"]) <= SECONDS
+    ours, theirs = (sum(pair[side].proven for pair in small) for side in (0, 1))
+    what = f"Lucci, below {SMALL:,} buses: proven in {SMALL_SECONDS} s"
+    yield Row(what, f"{ours} of {len(small)}", str(theirs), "", "all", ours == len(small))
+    ours, wanted = sum(run.proven for run in every), math.ceil(0.8 * len(every))
+    cells = f"{ours} of {len(every)}", f"{published} as published", "", str(wanted)
+    yield Row(f"Lucci, all rows: proven in {SECONDS} s", *cells, ours >= wanted)
+    gap = max(run.pmus / run.bound - 1 for run in every)
+    yield Row("Lucci: the widest gap left", f"{gap:.2%}", "", "", "1%", gap <= 0.01)
 
 
 def measure() -> Iterator[Row]:

@@ -1,6 +1,6 @@
 """The speed and reach of the exact solver: `python -m benchmarks.exact`.
 
-Both sides prove the fewest PMUs on one thread, from a grid that is already in memory. Our time
+Both sides prove the fewest PMUs, from a grid that is already in memory. Our time
 includes the judge's verdict. A run that takes under a second counts as the best of three.
 """
 

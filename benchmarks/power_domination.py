@@ -80,39 +80,40 @@ def outcomes(checkout: Path, jobs: list[tuple[str, str, float]]) -> Iterator[Out
                 yield Outcome(*json.loads(line))
 
 
-def measure(huge: bool = True) -> Iterator[Row]:
+def measure() -> Iterator[Row]:
     folder, baseline = (Path(os.environ[f"PMUPLACE_{name}"]) for name in ("SUITES", "BASELINE"))
     with open(folder / "optima.csv", encoding="utf-8") as table:
         rows = [row for row in csv.DictReader(table) if not row["channels"]]
 
-    def both(chosen: list[dict[str, str]]) -> tuple[list[Outcome], list[Outcome]]:
-        jobs = [
-            (str(folder / "graphs" / row["graph"]), row["zibs"], HUGE.get(row["graph"], LIMIT))
-            for row in chosen
-        ]
-        ours = list(outcomes(Path(__file__).parent.parent, jobs))
-        for row, found in zip(chosen, ours, strict=True):
-            if not found.bound <= int(row["pmus"]) <= found.pmus:
-                raise AssertionError(f"{row['graph']}: {found} contradicts {row['pmus']}")
-        return ours, list(outcomes(baseline, jobs))
+    def run(checkout: Path, chosen: list[dict[str, str]], limit: float) -> list[Outcome]:
+        jobs = [(str(folder / "graphs" / row["graph"]), row["zibs"], limit) for row in chosen]
+        found = list(outcomes(checkout, jobs))
+        for row, one in zip(chosen, found, strict=True):
+            if not one.bound <= int(row["pmus"]) <= one.pmus:
+                raise AssertionError(f"{row['graph']}: {one} contradicts {row['pmus']}")
+        return found
 
+    here = Path(__file__).parent.parent
     small = [row for row in rows if int(row["buses"]) <= LARGEST]
-    runs = both(small)
-    proven, before = (sum(one.proven and one.seconds <= LIMIT for one in run) for run in runs)
+    runs = run(here, small, LIMIT), run(baseline, small, LIMIT)
+    proven, before = (sum(one.proven and one.seconds <= LIMIT for one in side) for side in runs)
     what = f"Rows of up to {LARGEST:,} buses proven in {LIMIT:.0f} s"
     yield Row(what, f"{proven} of {len(small)}", str(before), "", "all", proven == len(small))
-    total, earlier = (sum(one.seconds for one in run) for run in runs)
+    slowest = (f"{max(one.seconds for one in side):.1f} s" for side in runs)
+    yield Row("The slowest of them", *slowest)
+    total, earlier = (sum(one.seconds for one in side) for side in runs)
     published = sum(float(row["their_seconds"]) for row in small)
     cells = f"{total:.1f} s", f"{earlier:.1f} s", f"{earlier / total:.1f} times as fast"
     target = f"twice the published {published:.1f} s"
     yield Row("Their time in all", *cells, target, total <= 2 * published)
     for row in rows:
-        if huge and row["graph"] in HUGE:
-            (ours,), (theirs,) = both([row])
+        if row["graph"] in HUGE:
+            (ours,) = run(here, [row], HUGE[row["graph"]])
+            (theirs,) = run(baseline, [row], ours.seconds)
             what = f"{row['graph']}, whose optimum is {int(row['pmus']):,}"
             target = f"proven in {HUGE[row['graph']]:.0f} s"
             yield Row(what, str(ours), str(theirs), "", target, ours.proven)
 
 
 if __name__ == "__main__":
-    show(measure(huge="--small" not in sys.argv))
+    show(measure())

@@ -88,10 +88,10 @@ def _warm_start(browser: Any) -> Iterator[Row]:
     charted = "document.querySelector('#convergence .trace') && document.querySelector('.ag-row')"
     ours = [sys.executable, "app.py", "--no-browser", "--port", "0"]
     bare = [sys.executable, "-c", _BARE_APP], "document.getElementById('grid')?._cyreg"
-    starts = [_start(browser, ours, drawn, charted) + _start(browser, *bare) for _ in range(8)]
+    starts = [_start(browser, ours, drawn, charted) + _start(browser, *bare) for _ in range(16)]
     usable, whole, base = map(statistics.median, zip(*starts[1:], strict=True))
     yield Row(
-        "Warm start to a solved page, median of 7",
+        "Warm start to a solved page, median of 15",
         f"{usable:.1f} s",
         f"an empty Dash page with the same components: {base:.1f} s",
         f"{usable / base:.2f}",
