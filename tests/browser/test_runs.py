@@ -103,7 +103,7 @@ def test_exact_proves_ieee300_with_zibs(tab):
 
 def test_a_methods_fields_go_at_once_when_another_is_chosen(tab):
     expect(tab.field("Time limit (s)")).to_be_visible()
-    with tab.holding("**/_dash-update-component"):
+    with tab.holding("**/_dash-update-component*"):
         tab.choose("Algorithm", "Exact")
         expect(tab.field("Time limit (s)")).to_have_count(0)
     tab.type("Time limit (s)", 7)
