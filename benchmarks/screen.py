@@ -153,6 +153,7 @@ def _large(tab: Tab) -> Iterator[Row]:
     tab.page.wait_for_timeout(4000)
 
     tab.choose("Algorithm", "Memetic")
+    tab.page.locator("[data-when='algorithm=memetic'] input").first.wait_for()
     tab.type("Time limit (s)", 12)
     tab.press("Full speed")
     tab.start()

@@ -102,10 +102,12 @@ def test_exact_proves_ieee300_with_zibs(tab):
 
 
 def test_a_methods_fields_go_at_once_when_another_is_chosen(tab):
-    expect(tab.field("Time limit (s)")).to_be_visible()
+    limit = tab.page.locator("[data-controls=rules]").get_by_label("Time limit (s)", exact=True)
+    expect(limit).to_be_visible()
     with tab.holding("**/_dash-update-component*"):
         tab.choose("Algorithm", "Exact")
-        expect(tab.field("Time limit (s)")).to_have_count(0)
+        expect(limit).to_be_hidden()
+    expect(limit).to_be_visible()
     tab.type("Time limit (s)", 7)
     with tab.page.expect_request("**/api/run") as asked:
         tab.press("Run")
