@@ -99,8 +99,8 @@ def measure() -> Iterator[Row]:
     proven, before = (sum(one.proven and one.seconds <= LIMIT for one in side) for side in runs)
     what = f"Rows of up to {LARGEST:,} buses proven in {LIMIT:.0f} s"
     yield Row(what, f"{proven} of {len(small)}", str(before), "", "all", proven == len(small))
-    slowest = (f"{max(one.seconds for one in side):.1f} s" for side in runs)
-    yield Row("The slowest of them", *slowest)
+    slowest, theirs_slowest = (max(one.seconds for one in side) for side in runs)
+    yield Row("The slowest of them", f"{slowest:.1f} s", f"{theirs_slowest:.1f} s")
     total, earlier = (sum(one.seconds for one in side) for side in runs)
     published = sum(float(row["their_seconds"]) for row in small)
     cells = f"{total:.1f} s", f"{earlier:.1f} s", f"{earlier / total:.1f} times as fast"
