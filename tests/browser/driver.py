@@ -76,6 +76,8 @@ class Tab:
 
     def until(self, script, arg=None):
         """Playwright's own wait needs `eval`, which the page's security policy forbids."""
+        if CY in script:  # Dash mounts the grid some time after the page has loaded.
+            self.page.locator("#grid canvas").first.wait_for(state="attached")
         until(lambda: self.page.evaluate(script, arg), PATIENCE / 1000)
 
     def shows(self, **texts):
