@@ -101,10 +101,14 @@ def solve(
 
 
 def _fits_one_run(objective: Wholes) -> bool:
-    """False for costs that are too large, or that differ mostly in their last digits."""
+    """False for costs that are too large, or that are long and differ mostly in their last digits.
+
+    Taking off a single digit does not pay: the first run is then as hard as the whole.
+    """
     costs = np.unique(objective[objective != 0])
-    if np.abs(costs).max(initial=0) > step_of(costs) * PRECISE:
-        return False
+    steps = np.abs(costs).max(initial=0) // step_of(costs)
+    if steps <= 10 * RADIX or steps > PRECISE:
+        return bool(steps <= PRECISE)
     return 2 * len(np.unique(leading_digits(costs)[1])) > len(costs)
 
 
