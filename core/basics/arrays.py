@@ -14,6 +14,9 @@ Wholes = NDArray[Any]
 
 
 def wholes(numbers: Sequence[int] | np.ndarray) -> Wholes:
-    array = np.asarray(numbers, None if isinstance(numbers, np.ndarray) else object)
+    try:
+        array = np.asarray(numbers, None if isinstance(numbers, np.ndarray) else np.int64)
+    except OverflowError:
+        array = np.asarray(numbers, object)
     small = array.size == 0 or -(2**40) < array.min() <= array.max() < 2**40
     return array.astype(np.int64 if small else object)

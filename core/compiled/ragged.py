@@ -61,9 +61,10 @@ class Ragged(NamedTuple):
     @classmethod
     def grouped(cls, owner: np.ndarray, items: np.ndarray, length: int) -> "Ragged":
         """Each item goes to the list that `owner` names, in the order given."""
-        return cls.sized(
-            np.bincount(owner, minlength=length), items[np.argsort(owner, stable=True)]
-        )
+        sizes = np.bincount(owner, minlength=length)
+        # NumPy sorts 16-bit numbers by radix, which is several times as fast.
+        keys = owner.astype(np.uint16) if len(sizes) <= 2**16 else owner
+        return cls.sized(sizes, items[np.argsort(keys, stable=True)])
 
     @classmethod
     def of_matrix(cls, matrix: "csr_array") -> "Ragged":

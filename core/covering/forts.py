@@ -98,9 +98,7 @@ class Forts:
         """
         problem = self.problem
         dark = derive(problem, seen := problem.seen(wiring)).dark
-        if not (
-            dark.any() or problem.mandates or problem.outages.any_pmu or problem.outages.listed
-        ):
+        if not (dark.any() or problem.mandates or problem.outages.possible):
             return problem.mandated  # There are none.
         unseen = (seen == 0) & ~dark & self._visible
         try:

@@ -45,7 +45,7 @@ def applies(limits: SiteLimits) -> bool:
         problem.inferable.any()
         and problem.revealing.all()
         and not (problem.wiring_matters or problem.mandates or problem.substation_price)
-        and not (problem.outages.any_pmu or problem.outages.listed)
+        and not problem.outages.possible
     )
 
 

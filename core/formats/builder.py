@@ -6,6 +6,7 @@ drops what is out of service, merges across closed switches, finds the ZIBs and 
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from math import nan
 
 import numpy as np
@@ -137,7 +138,8 @@ class Builder:
             buses.sort(key=lambda bus: (bus.star, natural_key(bus.id)))
         at = {bus: i for i, bus in enumerate(buses)}
         branches = self._branches
-        ends = np.array([(at[one.a], at[one.b]) for one in branches], np.int32).reshape(-1, 2)
+        ends = np.array([at[bus] for one in branches for bus in (one.a, one.b)], np.int32)
+        ends = ends.reshape(-1, 2)
         edges = corridors_of(ends)
         if parallel := len(ends) - len(edges):
             self.notes.append(f"Joined {counted(parallel, 'parallel circuit')} into corridors.")
@@ -180,7 +182,7 @@ class Builder:
 
     def _merge(self) -> None:
         """The bus that comes first in the file gives its id to the merged one."""
-        order = {bus: i for i, bus in enumerate(self.buses.values())}
+        order = {bus: i for i, bus in enumerate(self.buses.values() if self._switches else ())}
         for a, b in self._switches:
             first, second = sorted((a.survivor(), b.survivor()), key=order.__getitem__)
             if first is not second:
@@ -245,7 +247,7 @@ class Builder:
         ]
 
     def _electrical(self, buses: list[Bus], ends: np.ndarray, pis: list[Pi]) -> Electrical | None:
-        branch = np.array(pis, complex).reshape(-1, 4)
+        branch = np.fromiter(chain.from_iterable(pis), complex, 4 * len(pis)).reshape(-1, 4)
         node = np.array([(bus.power, bus.shunt, bus.vm, bus.va) for bus in buses], complex)
         sound = np.isfinite(node).all(axis=1)
         sound[ends[~np.isfinite(branch).all(axis=1) | (branch[:, 2].real <= 0)]] = False

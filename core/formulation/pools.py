@@ -59,7 +59,8 @@ class Pools:
         again = Ragged.empty(len(slots))
         if depth > 1:
             again = Ragged(arcs.start, model.integers(len(arcs.items), depth - 1))
-        _add_channel_counting(model, first, extra, once, again, room, spare, depth)
+        if len(slots):
+            _add_channel_counting(model, first, extra, once, again, room, spare, depth)
 
         self.by_slot = {
             slot: ChannelPool(int(first[k]), int(extra[k]), once.at(k), again.at(k))

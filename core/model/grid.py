@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +22,9 @@ BusId = str | int
 
 def natural_key(bus: str) -> tuple[str | tuple[int, str], ...]:
     """Sorts '2' before '10', and 'N2' before 'N10'."""
+    if bus.isascii() and bus.isdecimal():  # Most ids are, and need no splitting.
+        digits = bus.lstrip("0")
+        return "", (len(digits), digits), ""
     parts = re.split(r"([0-9]+)", bus)
     return (
         *(
@@ -202,8 +207,11 @@ class Grid(Displayed):
 
     def locate(self, ids: Iterable[BusId]) -> Ints:
         """The positions of buses, by id or alias. Unknown ones are an error that names them."""
-        texts = [str(bus) for bus in ids]
+        given: list[Any] = list(ids)
         at = self.position
+        with suppress(KeyError, TypeError):  # The quick way, for ids just as the grid has them.
+            return np.fromiter(map(at.__getitem__, given), np.int32, len(given))
+        texts = [str(bus) for bus in given]
         found = [at[t] if t in at else at.get(self.aliases.get(t, t), -1) for t in texts]
         if unknown := dict.fromkeys(t for t, i in zip(texts, found, strict=True) if i < 0):
             raise InputError(f"Unknown {named(unknown)}: not in the grid {self.name}.")
@@ -218,4 +226,8 @@ class Grid(Displayed):
         """The ids for a mask or for a list of positions."""
         chosen = np.asarray(buses)
         positions = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
-        return tuple(map(self.buses.__getitem__, positions.tolist()))
+        return tuple(self._id_array[positions].tolist()) if positions.size else ()
+
+    @cached_property
+    def _id_array(self) -> np.ndarray:
+        return np.array(self.buses, object)

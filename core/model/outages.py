@@ -111,6 +111,8 @@ class Outages:
         """How many numbered outages there are."""
         self.asked = any_pmu or bool(kinds)
         """More than the intact grid counts."""
+        self.possible = any_pmu or self.listed > 0
+        """Something can fail. A kind that is asked for may have no outage in this grid."""
 
     @classmethod
     def of(cls, problem: "Problem") -> "Outages":

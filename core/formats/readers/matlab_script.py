@@ -145,7 +145,7 @@ class Script:
                         raise InputError(
                             f"This row of {name} has {found} values, but the first has {width}."
                         )
-                    cells.extend(row)
+                    cells.fromlist(row)
                     lines += [line] * (height if found else 0)
         self.row_lines[name] = lines
         return np.array(cells).reshape(len(lines), width)

@@ -1,6 +1,5 @@
 """MATPOWER's matrices as a grid, whichever file they came from."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import isnan, nan
@@ -36,12 +35,11 @@ class Case:
         matrix = self.matrices.get(name, np.zeros((0, 0)))
         lines = self.row_lines.get(name) or range(1, len(matrix) + 1)
         place.unit = "Line" if name in self.row_lines else f"Matrix {name}, row"
-        for place.line, cells in zip(lines, matrix if matrix.size else (), strict=False):
-            row = cells[: _KEPT.get(name, _WIDTHS[name])].tolist()
-            if len(row) < _WIDTHS[name]:
-                raise InputError(
-                    f"A row of {name} needs at least {_WIDTHS[name]} values, not {len(row)}."
-                )
+        width = _WIDTHS[name]
+        rows = matrix[:, : _KEPT.get(name, width)].tolist() if matrix.size else ()
+        for place.line, row in zip(lines, rows, strict=False):
+            if len(row) < width:
+                raise InputError(f"A row of {name} needs at least {width} values, not {len(row)}.")
             if isnan(sum(row)) and any(isnan(row[at]) for at in TOPOLOGY.get(name, ())):
                 raise InputError(f"A bus number, type or status in {name} is NaN.")
             yield row
@@ -77,11 +75,12 @@ def build(case: Case) -> Builder:
     names = case.bus_names if len(case.bus_names) == len(case.matrices["bus"]) else ()
     if case.bus_names and not names:
         builder.notes.append("Left out bus_name, as it does not have one name for each bus.")
-    types = {}
+    types, by_number = {}, dict[float, Bus]()
     with Place() as place:
         for i, row in enumerate(case.rows("bus", place)):
             number, kind, pd, qd, gs, bs, area, vm, va, kv, *zone = row
             bus = builder.add(Bus(_id(number), names[i] if names else "", kv, kind != _ISOLATED))
+            by_number[number] = bus
             bus.vm, bus.va, bus.shunt = vm, va, complex(gs, bs) * per_unit
             bus.area, bus.zone = _group(area), _group(zone[0]) if zone else ""
             types[bus] = int(kind) if kind in (PV, SLACK) else PQ
@@ -98,12 +97,14 @@ def build(case: Case) -> Builder:
             bus.generator_mw += rating(row[8] if len(row) > 8 else nan, row[1])
             if types[bus] != PQ:
                 bus.regulate(row[5], types[bus])
-        circuits: Counter[frozenset[Bus]] = Counter()
+        circuits: dict[tuple[float, float], int] = {}
         for row in case.rows("branch", place):
             pi = Pi(complex(row[2], row[3]), 1j * row[4], row[8] or 1, row[9])
-            start, end = builder[_id(row[0])], builder[_id(row[1])]
+            start = by_number.get(row[0]) or builder[_id(row[0])]
+            end = by_number.get(row[1]) or builder[_id(row[1])]
             # The format has no circuit ids, so those of a corridor are numbered in file order.
-            circuits[corridor := frozenset((start, end))] += 1
+            corridor = (row[0], row[1]) if row[0] < row[1] else (row[1], row[0])
+            circuits[corridor] = circuits.get(corridor, 0) + 1
             steps = start.kv > 0 and end.kv > 0 and start.kv != end.kv
             builder.branch(
                 start,

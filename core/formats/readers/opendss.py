@@ -99,9 +99,9 @@ class _Reader:
             self._warn("element", "Made up a bus, as OpenDSS does, for {} lacking one", element)
         elif name.startswith("@"):
             self._warn("element", "Took an undefined variable for a bus's name in {}", element)
-        if name.lower() not in self.buses:
-            self.buses[name.lower()] = self.builder.add(Bus(name))
-        return self.buses[name.lower()]
+        if (key := name.lower()) not in self.buses:
+            self.buses[key] = self.builder.add(Bus(name))
+        return self.buses[key]
 
     def wire(self) -> None:
         circuit, builder = self.circuit, self.builder
@@ -135,7 +135,8 @@ class _Reader:
             builder.report("disabled element", "Left out {}", element.label)
             return
         ends = {at: self._bus(element, at, name) for at, name in element.bus_names().items()}
-        if any(0 < len(phases) < element.phases for phases in element.opened.values()):
+        opened = element.opened.values()
+        if opened and any(0 < len(phases) < element.phases for phases in opened):
             self._warn("element", "Counted as closed {} with only some phases open", element)
         elif element.opened_by_phase and element.unsure_of_phases:
             self._warn("line", "Guessed the number of phases of {} opened by phase", element)
@@ -173,12 +174,14 @@ class _Reader:
         else:
             self.feeds[near].append((far, nan))
             self.feeds[far].append((near, nan))
-        closed = element.is_closed(1) and element.is_closed(2)
+        closed = not element.opened or (element.is_closed(1) and element.is_closed(2))
         self.builder.branch(near, far, closed=closed, name=element.name, transformer=wound)
-        if closed and is_yes(element.settings.get("switch", "")):
+        if not (closed and element.settings):
+            return
+        if is_yes(element.settings.get("switch", "")):
             sentence = "Kept as corridors {} marked switch=yes, as OpenDSS does"
             self.builder.report("line", sentence, f"{near.id} to {far.id}")
-        if closed and "1" not in element.settings.get("states", "1"):
+        if "1" not in element.settings.get("states", "1"):
             self._warn("series capacitor", "Kept as corridors {} with every step off", element)
 
     def _transformer(self, element: Element, ends: dict[int, Bus]) -> None:

@@ -16,6 +16,7 @@ from .opendss_words import Variables, Words, is_yes, number_of
 _MOST_PHASES = _MOST_WINDINGS = 100
 _MOST_STEPS = 2_000_000
 _TERMINALS = {"bus1": 1, "bus2": 2, "bush": 1, "busx": 2}
+_WITH_WINDINGS = (*WOUND, "xfmrcode")
 _BY_WINDING = ("buses", "kvs", "conns", "kvas", "taps", "%rs")
 _OF_CONTROLS = (
     *("monitoredobj", "monitoredterm", "switchedobj", "switchedterm"),
@@ -95,13 +96,14 @@ class Circuit:
     def spelled_out(self, kind: str, words: Words) -> Words:
         """The properties that matter here, each under its full name."""
         names, position, found = properties_of(kind), -1, []
+        unknown = len(names.in_order)
         for count, (name, value) in enumerate(words, 1):
             if not value:
                 if any(later for _, later in words[count:]):
                     self.warn("line", "Read {} only up to an empty value, as OpenDSS does", kind)
                 break
-            position = names.position.get(name, len(names.in_order)) if name else position + 1
-            if position >= len(names.in_order):
+            position = names.position.get(name, unknown) if name else position + 1
+            if position >= unknown:
                 if kind not in PARTLY_KNOWN and kind not in _BESIDE_THE_GRID:
                     sentence = "Ignored {} with no property that OpenDSS knows"
                     self.warn("value", sentence, quoted(f"{name}={value}" if name else value))
@@ -123,7 +125,7 @@ class Circuit:
                 self._copy(element, element.kind if name == "like" else name, value)
             elif element in self.controls:
                 self._set_control(self.controls[element], name, value.lower())
-            elif element.kind in (*WOUND, "xfmrcode") and name not in ("phases", "conn"):
+            elif element.kind in _WITH_WINDINGS and name not in ("phases", "conn"):
                 self._set_winding(element, name, value)
             else:
                 self._set(element, name, value)

@@ -21,6 +21,8 @@ RATINGS = {
 }
 """The property that gives a generator's size, and the engine's default for it, in kW."""
 _WITH_NEUTRAL = ("load", "generator", "pvsystem", "storage")
+_TWO_TERMINALS = frozenset((*SERIES, *WOUND, "vsource", "isource", "upfc", "gictransformer"))
+_NEVER_EARTHED = frozenset((*WOUND, "line", "upfc"))
 
 
 @dataclass(eq=False, slots=True)
@@ -54,18 +56,17 @@ class Element:
 
     @property
     def terminals(self) -> int:
-        if self.kind in (*SERIES, *WOUND, "vsource", "isource", "upfc", "gictransformer"):
+        if self.kind in _TWO_TERMINALS:
             return 1 if self.delta and self.kind in ("capacitor", "reactor") else self.windings
         return 1
 
     def bus_names(self) -> dict[int, str]:
         """By terminal, without the nodes. The name is empty where the script gives none."""
-        names = {
-            terminal: self.buses.get(terminal, "").partition(".")[0].strip()
-            for terminal in range(1, self.terminals + 1)
-        }
+        names = {}
+        for terminal in range(1, self.terminals + 1):
+            names[terminal] = self.buses.get(terminal, "").partition(".")[0].strip()
         unplaced_source = self.kind in ("vsource", "isource") and not self.buses
-        if not (2 in self.buses or self.kind in (*WOUND, "line", "upfc") or unplaced_source):
+        if not (2 in self.buses or self.kind in _NEVER_EARTHED or unplaced_source):
             names.pop(2, None)  # The second terminal is earth.
         return names
 

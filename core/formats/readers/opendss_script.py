@@ -108,7 +108,7 @@ class Folder:
     def _command(self, file: File, number: int, line: str) -> ScriptCommand | None:
         line = line.lstrip()
         words = words_of(f"~ {line[1:]}" if line.startswith("~") else line)
-        if not any(value for _, value in words):
+        if not (words and (words[0][1] or any(value for _, value in words))):
             return None
         if "@" in line and COMMANDS.spell_out(words[0][1]) != "var":
             words = [(name, self.variables.expand(value)) for name, value in words]

@@ -15,6 +15,9 @@ _WORD = re.compile(
     rf"(?:!|//).*|(?=.)((?>{_QUOTED}|{_BARE}))\s*+"
     rf"(?:=\s*+(?:({_QUOTED})[,=]?|({_BARE})\s*+[,=]?)|,?)\s*+()"
 )
+_PLAIN = r"""[^\s,=!/\[({"']++"""
+_PLAIN_LINE = re.compile(rf"\s*+(?:{_PLAIN}(?:={_PLAIN})?+(?:\s++|$))*+")
+"""Only `value` and `name=value`, parted by blanks. Most lines are, and they split quickly."""
 _CLOSERS = {"[": "]", "(": ")", "{": "}", '"': '"', "'": "'"}
 _LONGEST_LINE = 4_000_000
 _MOST_EXPANDED = 10_000_000
@@ -26,6 +29,9 @@ Words = list[tuple[str, str]]
 def words_of(line: str) -> Words:
     """A value is empty between two commas. A bracket that is never closed takes the whole rest."""
     limits.check_count(len(line), _LONGEST_LINE, "characters in a line")
+    if _PLAIN_LINE.fullmatch(line):
+        parts = [word.rpartition("=") for word in line.split()]
+        return [(name.lower(), value) for name, _, value in parts]
     words = []
     for match in _WORD.finditer(line.strip()):
         first, quoted, bare, no_comment = match.groups()

@@ -40,7 +40,7 @@ class ElementRow:
         return None if value != value or value == "" else value
 
     def text(self, column: str) -> str:
-        value = self.get(column)
+        value = self.get(column) if column in self._columns else None
         return "" if value is None else key(value)
 
     def number(self, column: str, default: float = nan) -> float:
@@ -64,7 +64,7 @@ class ElementRow:
 
 def key(value: Any) -> str:
     """An index or a name as text, with 7.0 as '7'."""
-    if isinstance(value, float) and value.is_integer():
+    if type(value) is int or (isinstance(value, float) and value.is_integer()):
         return str(int(value))
     return str(value).strip().encode("utf-8", "replace").decode()
 

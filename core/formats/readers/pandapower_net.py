@@ -111,7 +111,7 @@ class _Reader:
     def _is_geographic(self) -> bool:
         """A net does not say. Drawn coordinates can look like degrees, so ask the lines."""
         placed = [bus for bus in self.tables.buses.values() if isfinite(bus.x) and isfinite(bus.y)]
-        if any(abs(bus.x) > 180 or abs(bus.y) > 90 for bus in placed):
+        if not placed or any(abs(bus.x) > 180 or abs(bus.y) > 90 for bus in placed):
             return False
         detours = []
         for _, row in self.tables.each("line"):
@@ -142,7 +142,9 @@ class _Reader:
     def _circuits(self, kind: str, row: ElementRow, a: Bus, b: Bus, one: Pi) -> None:
         """A row stands for `parallel` equal circuits. A count that is none only scales one."""
         name, count = row.text("name"), row.number("parallel", 1)
-        if count in range(2, _MOST_PARALLEL + 1):
+        if count == 1:
+            self._branch(kind, row, a, b, one, name)
+        elif count in range(2, _MOST_PARALLEL + 1):
             for number in range(1, int(count) + 1):
                 self._branch(kind, row, a, b, one, name and f"{name} ({number})")
         else:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from math import isfinite, nan
 
 from ...basics.errors import InputError
 from ..faults import Place, number
@@ -51,8 +52,14 @@ class Record:
         return self.fields[at] if at < len(self.fields) else ""
 
     def number(self, at: int, default: float = 0) -> float:
-        text = self.text(at)
-        return number(text, f"Field {at + 1}") if text else default
+        if not (text := self.text(at)):
+            return default
+        try:
+            value = float(text)
+        except ValueError:
+            value = nan
+        # The field's name is only spelt out for the error, as a file has millions of numbers.
+        return value if isfinite(value) else number(text, f"Field {at + 1}")
 
     def pair(self, at: int) -> complex:
         return complex(self.number(at), self.number(at + 1))

@@ -24,6 +24,8 @@ FEW_PRICES = 8
 """With more different prices, each core raises the bound by too little to be worth seeking."""
 FIRST_SIZE, GROWTH = 100, 4
 """The most columns in a region at first, and the factor by which that grows."""
+ONE_REGION = 400
+"""A program with no more columns is solved sooner than it is parted."""
 LONG_ROW = 40
 """A row of more columns has too many pairs to link them all."""
 ROUNDS = 4
@@ -64,9 +66,11 @@ class RegionalSearch:
 
     def _set_objective(self, objective: Wholes, offset: int) -> None:
         self._counted: Counted = {}
-        self._size = FIRST_SIZE
-        self._region_of = joined(self._links(), np.ones(self._width, int), self._size)
-        """For each column."""
+        self._size, self._region_of = self._width, np.zeros(self._width, int)
+        """The region of each column."""
+        if self._width > ONE_REGION:
+            self._size = FIRST_SIZE
+            self._region_of = joined(self._links(), np.ones(self._width, int), self._size)
         self._regions = [_Region() for _ in range(self._region_of.max(initial=-1) + 1)]
         costs, numbers = (
             own[self._formula.column].tolist() for own in (objective, self._region_of)

@@ -136,7 +136,9 @@ class RowGeneration:
         self._stride = now() - began
         # The answer of a round that is cut short must still be made valid.
         self.deadline.at -= min(self._stride, self.deadline.left / 10)
-        if self.deadline.left > self._stride and not self.cost_proven:
+        # Where each bus is a fort by itself, having no PMU has shown them all.
+        more = len(held.host) or self.problem.inferable.any() or self.problem.outages.possible
+        if more and self.deadline.left > self._stride and not self.cost_proven:
             self.forts.survey()
 
     def _buys_one_pmu(self, best: Incumbent) -> bool:

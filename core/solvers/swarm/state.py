@@ -157,12 +157,11 @@ def model_of(problem: Problem, encoding: Encoding, weights: Weights) -> FitnessM
     grid, outages = problem.grid, problem.outages
     by_degree = weights.wanted_boi is None and not outages.asked
     worth = grid.degree + 1 if by_degree else np.ones(grid.size, np.int32)
-    some = outages.any_pmu or outages.listed > 0
     return FitnessModel(
         encoding,
         _terms(problem, encoding, weights, worth),
         _prices(problem, encoding),
-        OutageLists(some, outages.any_pmu, outages.opened, outages.blinded),
+        OutageLists(outages.possible, outages.any_pmu, outages.opened, outages.blinded),
         net_of(problem),
         np.random.default_rng(0).integers(1, 2**63, grid.size) * problem.inferable,
         bool(problem.inferable.any()),

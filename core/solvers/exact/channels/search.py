@@ -36,7 +36,7 @@ def has_sources(limits: SiteLimits) -> bool:
     return bool(
         (limits.partial & (limits.most > 0)).any()
         and not (problem.constraints.devices or problem.substation_price or problem.mandates)
-        and not (problem.outages.any_pmu or problem.outages.listed)
+        and not problem.outages.possible
         and problem.scope.all()
         and problem.revealing.all()
         # The model has no place for a PMU that sees nothing new.
