@@ -1,4 +1,4 @@
-// The entry point. dashboard/app.py forwards Dash's callbacks to the exports here.
+// The entry point. dashboard/shell.py forwards Dash's callbacks to the exports here.
 
 import "./history.js";
 import "./theme.js";
@@ -12,6 +12,7 @@ import "./panes.js";
 import { judging } from "./board.js";
 import { drawn, ready } from "./grid.js";
 import { byId, features, mounted, perform, performId, say, sleep, unsay } from "./page.js";
+import { parts } from "./parts.js";
 import { nameMovedBuses } from "./release.js";
 import { restore } from "./returning.js";
 import { hooks, noteBoot } from "./server.js";
@@ -50,7 +51,7 @@ async function complete() {
   live.painted = true;
   await features();
   commit();
-  for (const [id, children] of config.later) {
+  for (const [id, children] of (await parts()).rest) {
     dash_clientside.set_props(id, { children });
     await sleep(0); // A click need not wait for the rest.
   }

@@ -43,8 +43,11 @@ export function unsay(about) {
 /** What buttons (`data-do`) and callbacks (`act`) can ask for. */
 export const actions = { say, set: put };
 
-/** The scripts that a first visit loads after its first verdict, or as soon as it needs them. */
-export const features = () => import("./features.js");
+/** The cards and scripts that a first visit gets after its first verdict, or once it needs them. */
+export const features = async () => {
+  await (await import("./parts.js")).mountCards();
+  return import("./features.js");
+};
 
 export async function perform(name, ...values) {
   if (!(name in actions)) await features();

@@ -100,12 +100,13 @@ def serve(services: Callable[[], "Services"], access: Access, port: int, browse:
         print(f"pmuplace is at {link} (Ctrl-C stops it)", flush=True)
         if browse:
             threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
-        from .app import create_app
+        from .app import complete_app
 
         with _held_open(services()) as held:
-            door.open(create_app(held, access).server)
+            door.open(complete_app(shell.create_shell(access), held, access).server)
+            held.start()
+            held.warm.wait(1)  # Loading the first kernels imports the last modules.
             gc.freeze()
             gc.enable()
-            held.start()
             while listening.is_alive():
                 listening.join(1)  # On Windows, Ctrl-C does not end a longer wait.

@@ -1,7 +1,7 @@
 """The page's HTML, scripts and styles: all that can be served before the solvers are imported."""
 
+import logging
 import mimetypes
-from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
@@ -9,7 +9,9 @@ from dash import ALL, Dash, Input, html
 from flask import Response, request
 
 from .. import assets
+from ..core.basics.errors import InputError
 from .guard import Access, protect
+from .widgets import act
 
 _ASSETS = Path(assets.__file__).parent
 _LIBRARIES = ("dash_mantine_components", "dash_cytoscape", "dash_ag_grid")
@@ -48,7 +50,14 @@ def _link_scripts(app: Dash) -> None:
     forward("controlsChanged", *controls, Input({"form": ALL}, "children"))
 
 
-def create_shell(access: Access, on_error: Callable[[Exception], None] | None = None) -> Dash:
+def _report(error: Exception) -> None:
+    if not isinstance(error, InputError):
+        logging.getLogger("pmuplace").error("A callback failed", exc_info=error)
+        error = InputError("pmuplace hit a fault. Your work is kept; the server's log has it.")
+    act("say", str(error))
+
+
+def create_shell(access: Access) -> Dash:
     """A guarded application with an empty layout."""
     mimetypes.add_type("text/javascript", ".js")  # The Windows registry may say otherwise.
     for library in _LIBRARIES:
@@ -63,7 +72,7 @@ def create_shell(access: Access, on_error: Callable[[Exception], None] | None = 
         index_string=(_ASSETS / "index.html").read_text("utf-8"),
         suppress_callback_exceptions=True,
         add_log_handler=False,
-        on_error=on_error,
+        on_error=_report,
         requests_pathname_prefix=access.prefix,
         routes_pathname_prefix="/",
         enable_mcp=False,

@@ -18,6 +18,9 @@ _FIELD: dict[str, Any] = {
     "inputWrapperOrder": ["label", "input", "error", "description"],
 }
 
+DROPDOWN: dict[str, Any] = {"comboboxProps": {"keepMounted": False}}
+"""Mounts a list's options only while it is open, as they take long to mount."""
+
 
 def bound(path: str, prop: str = "value") -> dict[str, str]:
     return {"bind": path, "is": prop}
@@ -35,6 +38,11 @@ def act(name: str, *arguments: object) -> None:
 
 def when(condition: str, *children: Any, className: str = "fields") -> html.Div:
     return html.Div(list(children), className=className, **attributes(data_when=condition))
+
+
+def place_for(name: str, condition: str, className: str = "through") -> html.Div:
+    """An empty `when` block, for the card of this name in `layout.later_parts`."""
+    return html.Div(id={"form": name}, className=className, **attributes(data_when=condition))
 
 
 def slot(name: str, className: str = "", **more: Any) -> html.Div:
@@ -131,6 +139,7 @@ def several(path: str, label: str, help: str, labels: Mapping[str, str]) -> dmc.
         data=options(labels),
         value=[],
         maxDropdownHeight=360,
+        **DROPDOWN,
         **_FIELD,
     )
 
@@ -156,6 +165,7 @@ def select(
         value=value or next(iter(labels)),
         allowDeselect=False,
         maxDropdownHeight=360,
+        **DROPDOWN,
         **_FIELD,
     )
 

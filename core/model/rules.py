@@ -15,7 +15,10 @@ Pairs = tuple[tuple[str, str], ...]
 class Value(BaseModel):
     """A frozen, validated value that goes to JSON and back, and raises InputError."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+    # Each kind's validator is built on its first use, since a start needs few of them.
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True
+    )
 
     def __init__(self, /, **fields: Any) -> None:
         try:

@@ -3,6 +3,7 @@
 The panels draw from jobs, so this is how an answer or a comparison outlasts the server's memory.
 """
 
+from functools import cache
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
@@ -19,7 +20,10 @@ from ..question import Question
 from . import comparing, questions
 from .questions import About, Finding
 
-_FINDING = TypeAdapter(Finding)
+
+@cache
+def _findings() -> TypeAdapter[Finding]:
+    return TypeAdapter(Finding)
 
 
 class KeptResult(Value):
@@ -48,7 +52,10 @@ def record_of(job: Job) -> dict[str, Any] | None:
     title = KINDS[kind].title if kind in KINDS else "Numerical evidence"
     if len(found.options) == 1:
         title += f": {counted(found.options[0].size, 'PMU')}"
-    record = {"title": title, "finding": _FINDING.dump_python(found, mode="json", warnings=False)}
+    record = {
+        "title": title,
+        "finding": _findings().dump_python(found, mode="json", warnings=False),
+    }
     if kind == "stages":  # By these the page pairs it with its rollout.
         record["stages"] = [option.pmus for option in found.options]
     return record
@@ -72,7 +79,7 @@ def ended_job(owner: str, kept: KeptResult, problem: Problem, limits: Limits) ->
         job.advance("done", [comparison])
         return job
     try:
-        found = _FINDING.validate_python(kept.record.get("finding"))
+        found = _findings().validate_python(kept.record.get("finding"))
     except ValidationError:
         raise InputError("This answer was not kept whole. Ask the question again.") from None
     # Its key matches no problem, so a report never repeats a proof on the browser's word.

@@ -6,7 +6,7 @@ from dash import html
 from ... import cases
 from ...core.formats.templates import TEMPLATES
 from ..opening import OPENING_GRID
-from ..widgets import attributes, bound, button, choices, menu, options, when
+from ..widgets import DROPDOWN, attributes, bound, button, choices, menu, options, when
 from . import recent
 
 
@@ -36,6 +36,7 @@ def layout() -> html.Header:
         maxDropdownHeight=620,
         w=200,
         size="xs",
+        **DROPDOWN,
         **attributes(aria_label="Grid"),
     )
     files = "Open a grid, a study or a table. Dropping files on the page works too."

@@ -1,6 +1,7 @@
 """The View menu of the grid, and the bar that edits all selected buses at once."""
 
 from dash import html
+from dash.development.base_component import Component
 
 from ..widgets import attributes, button, choices, slot, when
 
@@ -56,15 +57,14 @@ def view_menu() -> html.Details:
     )
 
 
-def selection_bar() -> html.Div:
-    """Its fields are the browser's own, as it is seldom open and must not slow the first screen."""
+def selection_bar() -> list[Component]:
+    """What is said of the selected buses, and the edit of them all."""
     edit = html.Select(
         [html.Option(label, value=name) for name, label in _EDITS.items()],
         id="selection-edit",
         **attributes(aria_label="Edit of the selected buses"),
     )
-    return when(
-        "live/selecting",
+    return [
         slot("selection-count", role="status"),
         when(
             "view=plan live/editing",
@@ -75,5 +75,4 @@ def selection_bar() -> html.Div:
         ),
         slot("selection-note", "hint", role="status"),
         button("Clear the selection", "selectBuses", [], kind="icon", icon="close"),
-        className="selection row",
-    )
+    ]

@@ -9,7 +9,7 @@ from ...core.basics.errors import named
 from ...core.model.placement import Placement, Pmu, wire
 from ...core.model.problem import Problem
 from ...core.model.slots import WIRED
-from ..widgets import attributes, button, hint, options
+from ..widgets import DROPDOWN, attributes, button, hint, options
 
 DEVICE = -1
 """In a picker's id, in place of a channel: it picks the device."""
@@ -24,6 +24,7 @@ def _picker(number: int, channel: int, value: str, labels: dict[str, str]) -> dm
         allowDeselect=False,
         size="xs",
         w=150 if channel == DEVICE else 84,
+        **DROPDOWN,
         **attributes(aria_label=f"{what} of the PMU"),
     )
 

@@ -5,7 +5,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from ...core.drawing.outline import CREDIT
-from ..widgets import attributes, button, choices, slot, when
+from ..widgets import attributes, button, choices, place_for, slot, when
 from . import map_controls, messages
 
 _FIGURES = {
@@ -133,7 +133,7 @@ def layout() -> html.Div:
             lens,
             around,
             html.Div(canvas, className="frame"),
-            map_controls.selection_bar(),
+            place_for("selection", "live/selecting", "selection row"),
             messages.over(slot("legend", "legend")),
             slot("announce", "unseen", aria_live="polite"),
         ],

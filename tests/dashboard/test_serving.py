@@ -15,7 +15,7 @@ from pmuplace.core.model.problem import Problem
 from pmuplace.core.workers.job import Job
 from pmuplace.core.workers.pool import Pool
 from pmuplace.dashboard import opening_run
-from pmuplace.dashboard.app import create_app
+from pmuplace.dashboard.app import complete_app
 from pmuplace.dashboard.grids import Grids
 from pmuplace.dashboard.guard import Access
 from pmuplace.dashboard.jobs import tasks
@@ -161,7 +161,7 @@ def test_foreign_hosts_and_origins_are_refused(server):
 
 def test_a_server_that_listens_everywhere_answers_to_its_own_names_only():
     access = Access("0.0.0.0", ("pmu.example",), "secret")
-    client = create_app(Services(1, Limits()), access).server.test_client()
+    client = complete_app(create_shell(access), Services(1, Limits()), access).server.test_client()
     for host, status in (
         (socket.gethostname(), 200),
         ("192.0.2.7:8050", 200),
@@ -243,7 +243,10 @@ def test_a_port_in_use_gets_a_plain_message(server):
 
 
 def test_the_shell_serves_the_page_as_the_whole_application_does():
-    apps = create_shell(Access()), create_app(Services(1, Limits()), Access())
+    apps = (
+        create_shell(Access()),
+        complete_app(create_shell(Access()), Services(1, Limits()), Access()),
+    )
     early, whole = (app.server.test_client() for app in apps)
     page = early.get("/").text
     scripts = re.compile(r"<script(?! id=._dash-config).*?</script>", re.S)
