@@ -41,10 +41,13 @@ function holds(condition) {
 }
 
 function showBlocks() {
-  for (const button of document.querySelectorAll("[data-on]"))
-    button.ariaPressed = holds(button.dataset.on);
+  for (const button of document.querySelectorAll("[data-on]")) {
+    const pressed = String(holds(button.dataset.on));
+    if (button.ariaPressed !== pressed) button.ariaPressed = pressed;
+  }
   for (const block of document.querySelectorAll("[data-when]")) {
     const shown = holds(block.dataset.when);
+    if (shown === block.classList.contains("on")) continue;
     const hadFocus = !shown && block.contains(document.activeElement);
     block.classList.toggle("on", shown);
     // Run and Stop take each other's place, and so does the keyboard's focus.

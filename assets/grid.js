@@ -4,7 +4,7 @@
 import { instanceIn, panAsBitmap, styleNew, zoomGently } from "./cytoscape-internals.js";
 import { badgeImage, classes, showLegend } from "./marks.js";
 import { paintFromAfar } from "./overview.js";
-import { actions, byId, mounted, say, slider, unsay, write } from "./page.js";
+import { actions, byId, mounted, say, sleep, slider, unsay, write } from "./page.js";
 import { ask } from "./server.js";
 import { commit, config, desk, live, same, study, track, watch } from "./study.js";
 import { captionsOf, hostsOf, sitesOf } from "./substations.js";
@@ -206,6 +206,7 @@ export function show({ grid, edits }, picture, bus) {
   };
   if (wanted && Object.keys(request).every((key) => wanted[key] === request[key])) return;
   wanted = { ...request, grid, edits };
+  if (grid !== drawn.grid) live.arriving = true;
   if (!drawing) draw();
 }
 
@@ -251,6 +252,16 @@ async function draw() {
   }
   write("busy", "");
   drawing = false;
+  commit();
+  if (live.arriving) arrive();
+}
+
+/** Panels that list a grid's buses wait until another grid has had its first frames. */
+async function arrive() {
+  await Promise.race([new Promise((painted) => drawn.cy.one("render", painted)), sleep(1000)]);
+  await sleep(150);
+  if (drawing && wanted.grid !== drawn.grid) return;
+  live.arriving = false;
   commit();
 }
 

@@ -108,14 +108,14 @@ export function optionalRules(rules) {
   return Object.fromEntries(unusual.map((name) => [name, rules[name]]));
 }
 
+/** A deep copy of these entries as an object, in the order of their names. */
+const sortedCopy = (entries) =>
+  entries.length
+    ? structuredClone(Object.fromEntries(entries.sort(([a], [b]) => a.localeCompare(b))))
+    : {};
+
 export const tidyEdits = (edits) =>
-  structuredClone(
-    Object.fromEntries(
-      Object.entries(edits ?? {})
-        .filter(([, value]) => !empty(value))
-        .sort(([a], [b]) => a.localeCompare(b)),
-    ),
-  );
+  sortedCopy(Object.entries(edits ?? {}).filter(([, value]) => !empty(value)));
 
 /** A question in the one form that equal questions share: without what has no effect. */
 export function tidy({ grid, edits, rules, constraints }) {
@@ -137,7 +137,7 @@ export function tidy({ grid, edits, rules, constraints }) {
       skip_radial_outages: contingency.includes("line") && skip_radial_outages,
       ...optionalRules(rules),
     },
-    constraints: structuredClone(Object.fromEntries(given.sort(([a], [b]) => a.localeCompare(b)))),
+    constraints: sortedCopy(given),
   };
 }
 

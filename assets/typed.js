@@ -2,7 +2,7 @@
 // dashboard/panels/echoes.py says under each field how it was understood.
 
 import { actions } from "./page.js";
-import { computed, desk, mirror, question } from "./study.js";
+import { computed, desk, live, mirror, question } from "./study.js";
 
 const COSTS = ["pmu_cost", "substation_cost"];
 
@@ -29,11 +29,13 @@ mirror("typed-amounts", "data", () => {
 });
 
 mirror("typed-zibs", "data", () => {
+  if (live.arriving) return undefined;
   const { grid, edits } = question();
   return { grid, edits, text: desk().zibText };
 });
 
 mirror("typed-constraints", "data", () => {
+  if (live.arriving) return undefined;
   const { grid, edits, constraints } = question();
   return { grid, edits, constraints };
 });

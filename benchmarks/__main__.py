@@ -21,7 +21,7 @@ NAMES = (
     "screen",
     "classroom",
 )
-"""`power_domination` needs files from elsewhere, and runs only when it is named."""
+"""`power_domination` and `beside_release` need files from elsewhere, and run only when named."""
 
 
 def record(name: str) -> None:

@@ -75,7 +75,7 @@ def _opendss(size: int) -> list[str]:
     ]
 
 
-_FORMATS: dict[str, Callable[[int], list[str]]] = {
+FORMATS: dict[str, Callable[[int], list[str]]] = {
     "an edge list": _edge_list,
     "MATPOWER": _matpower,
     "PSS/E RAW": _raw,
@@ -95,7 +95,7 @@ def _seconds(lines: list[str], size: int, repeats: int) -> float:
 
 
 def measure() -> Iterator[Row]:
-    for name, write in _FORMATS.items():
+    for name, write in FORMATS.items():
         small, large = _seconds(write(SMALL), SMALL, 3), _seconds(write(LARGE), LARGE, 2)
         yield Row(
             f"Read {name}, {LARGE:,} buses",

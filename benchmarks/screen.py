@@ -103,17 +103,22 @@ def _warm_start(browser: Any) -> Iterator[Row]:
     )
 
 
-def _click(tab: Tab) -> Row:
+def solve_ieee300(tab: Tab) -> None:
     tab.grid("IEEE 300", 300)
     tab.toggle("Zero-injection buses")
     tab.choose("Algorithm", "Exact")
     tab.run()
-    times: dict[str, list[float]] = {_CLICK: [], _RESTYLE: []}
-    for bus in range(0, 300, 15):
-        for script, taken in times.items():
-            tab.page.wait_for_timeout(400)
-            taken.append(tab.page.evaluate(script, bus))
-    ours, base = map(statistics.median, times.values())
+
+
+def click_ms(tab: Tab, bus: int, script: str = _CLICK) -> float:
+    tab.page.wait_for_timeout(400)
+    return float(tab.page.evaluate(script, bus))
+
+
+def _click(tab: Tab) -> Row:
+    solve_ieee300(tab)
+    times = [(click_ms(tab, bus), click_ms(tab, bus, _RESTYLE)) for bus in range(0, 300, 15)]
+    ours, base = map(statistics.median, zip(*times, strict=True))
     return Row(
         "Click to recolour, ieee300 with ZIBs, median",
         f"{ours:.0f} ms",
@@ -143,7 +148,8 @@ def _panning(tab: Tab, seconds: float = 3) -> float:
     return rate
 
 
-def _large(tab: Tab) -> Iterator[Row]:
+def use_large_grid(tab: Tab) -> tuple[float, float, float]:
+    """Seconds to draw pegase9241, a run's longest stall in ms, and frames a second in a pan."""
     tab.field("Grid").click()
     began = time.perf_counter()
     tab.page.get_by_role("option", name="PEGASE 9,241").click()
@@ -163,8 +169,11 @@ def _large(tab: Tab) -> Iterator[Row]:
     tab.finished()
     stall = max(tab.page.evaluate("gaps"))
     tab.page.wait_for_timeout(3000)
+    return drawn, stall, _panning(tab)
 
-    ours = _panning(tab)
+
+def _large(tab: Tab) -> Iterator[Row]:
+    drawn, stall, ours = use_large_grid(tab)
     # The baselines are Cytoscape's own painting, without assets/overview.js.
     tab.page.evaluate(f"delete {CY}.renderer().drawLayeredElements")
     restyle = tab.page.evaluate(_RESTYLE)

@@ -1,7 +1,7 @@
 """Times work in whichever release of pmuplace is on the path, through the public API alone.
 
 `beside_release.py` runs this file in each checkout. A line of input is a call of one of the
-functions below, as JSON. A line of output is the seconds that it took, and its answer.
+functions below, as JSON. A line of output is the seconds that it took.
 """
 
 import gc
@@ -28,20 +28,20 @@ def _grid(name: str) -> pmuplace.Grid:
         return pmuplace.load(getattr(pandapower.networks, name.partition(":")[2])())
 
 
-def solve(name: str, rules: dict[str, Any], settings: dict[str, Any]) -> tuple[float, int]:
+def solve(name: str, rules: dict[str, Any], settings: dict[str, Any]) -> float:
     grid, began = _grid(name), time.perf_counter()
-    result = pmuplace.solve(grid, pmuplace.Rules(**rules), **settings)
-    return time.perf_counter() - began, result.report.count
+    pmuplace.solve(grid, pmuplace.Rules(**rules), **settings)
+    return time.perf_counter() - began
 
 
-def read(path: str) -> tuple[float, int]:
+def read(path: str) -> float:
     began = time.perf_counter()
-    grid = pmuplace.load(path)
-    return time.perf_counter() - began, grid.size
+    pmuplace.load(path)
+    return time.perf_counter() - began
 
 
 if __name__ == "__main__":
     for line in sys.stdin:
         function, *arguments = json.loads(line)
-        print(json.dumps(globals()[function](*arguments)), flush=True)
+        print(globals()[function](*arguments), flush=True)
         gc.freeze()  # Collecting the grids that are kept should not slow the later work.

@@ -1,0 +1,138 @@
+"""The work of the other benchmarks, done in turns by this checkout and by an earlier release.
+
+PMUPLACE_BASELINE names a checkout of that release. Taking turns lets both sides meet the same
+changes in the machine's speed.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from itertools import product
+from pathlib import Path
+from statistics import geometric_mean, median
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driver import Tab, launch
+from tests.helpers.servers import ROOT, Server
+
+from . import exact, reading, screen, swarms
+from .report import Row, show
+
+MOST = 1.1
+"""How many times as long as the release this checkout may take."""
+_COUNT = {"count_only": True}
+Call = tuple[Any, ...]
+"""The name of a function of workloads.py, and its arguments."""
+Worker = subprocess.Popen[str]
+
+
+def _row(what: str, ours: float, theirs: float, unit: str = "s") -> Row:
+    cells = (f"{value:.3g} {unit}" for value in (ours, theirs))
+    return Row(what, *cells, f"{ours / theirs:.2f}", f"at most {MOST}", ours <= MOST * theirs)
+
+
+@contextmanager
+def _workers(checkouts: Sequence[Path]) -> Iterator[list[Worker]]:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workloads.py"))]
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with ExitStack() as stack:
+        yield [
+            stack.enter_context(
+                subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(checkout)}, **pipes)
+            )
+            for checkout in checkouts
+        ]
+
+
+def _best(workers: list[Worker], call: Call, turns: int) -> list[float]:
+    """Each side's best time."""
+
+    def seconds(worker: Worker) -> float:
+        assert worker.stdout is not None
+        print(json.dumps(call), file=worker.stdin, flush=True)
+        return float(worker.stdout.readline())
+
+    times = [list(map(seconds, workers)) for _ in range(turns)]
+    return [min(side) for side in zip(*times, strict=True)]
+
+
+def _exact(workers: list[Worker]) -> Iterator[Row]:
+    for zib, turns in ((False, 15), (True, 5)):
+        calls = [("solve", f"pandapower:{name}", {"zib": zib}, _COUNT) for name in exact.LARGE]
+        times = {call[1]: _best(workers, call, turns) for call in calls}
+        ours, theirs = map(geometric_mean, zip(*times.values(), strict=True))
+        yield _row(f"`exact` on the ten large grids{', ZIBs' * zib}: geometric mean", ours, theirs)
+        name, (ours, theirs) = max(times.items(), key=lambda one: one[1][0] / one[1][1])
+        worst = _row(f"the worst of them, {name.removeprefix('pandapower:')}", ours, theirs)
+        yield worst._replace(target="", met=None)
+    cases = product(exact.THESIS, (False, True), (2, 3, 4, 5))
+    calls = [("solve", name, {"zib": zib, "channels": limit}, {}) for name, zib, limit in cases]
+    ours, theirs = map(sum, zip(*(_best(workers, call, 5) for call in calls), strict=True))
+    yield _row(f"The thesis's {len(calls)} channel cases", ours, theirs)
+    for loss, words in (("pmu", "PMU loss"), ("line", "line loss")):
+        call = "solve", "pegase2869", {"zib": True, "contingency": loss}, _COUNT
+        yield _row(f"pegase2869, ZIBs, {words}", *_best(workers, call, 7))
+    call = "solve", "pegase9241", {"zib": True}, {}
+    yield _row("pegase9241, ZIBs: count and SORI", *_best(workers, call, 2))
+
+
+def _swarms(workers: list[Worker]) -> Iterator[Row]:
+    runs = (
+        (swarms.CASE, {"algorithm": "mbpso", "iterations": swarms.ITERATIONS}),
+        (swarms.LARGE_CASE, {"algorithm": "memetic"}),
+    )
+    for (name, settings), zib in product(runs, (False, True)):
+        call = "solve", name, {"zib": zib}, settings | {"seed": 1}
+        what = f"`{settings['algorithm']}` on {name}{', ZIBs' * zib}"
+        yield _row(what, *_best(workers, call, 4))
+
+
+def _reading(workers: list[Worker]) -> Iterator[Row]:
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "made"
+        for name, write in reading.FORMATS.items():
+            path.write_text("\n".join([*write(reading.SMALL), ""]), "utf-8")
+            what = f"Read {name}, {reading.SMALL:,} buses"
+            yield _row(what, *_best(workers, ("read", str(path)), 20))
+
+
+def _screen(checkouts: Sequence[Path]) -> Iterator[Row]:
+    """Each turn has new servers, as a grid is drawn for the first time only once."""
+    clicks: list[list[float]] = []
+    large: list[list[tuple[float, float, float]]] = []
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        for _ in range(5):
+            with ExitStack() as stack:
+                servers = [stack.enter_context(Server(cwd=checkout)) for checkout in checkouts]
+                tabs = [Tab(browser, server.url).solved() for server in servers]
+                for tab in tabs:
+                    stack.callback(tab.context.close)
+                    screen.solve_ieee300(tab)
+                clicks += [[screen.click_ms(tab, bus) for tab in tabs] for bus in range(0, 300, 15)]
+                large.append([screen.use_large_grid(tab) for tab in tabs])
+        browser.close()
+    ours, theirs = map(median, zip(*clicks, strict=True))
+    yield _row("Click to recolour", ours, theirs, "ms")
+    here, before = (list(map(median, zip(*side, strict=True))) for side in zip(*large, strict=True))
+    yield _row("Pick pegase9241 for the first time", here[0], before[0])
+    yield _row("Longest stall while a run streams on it", here[1], before[1], "ms")
+    yield _row("A frame while it is panned", 1000 / here[2], 1000 / before[2], "ms")
+
+
+def measure() -> Iterator[Row]:
+    checkouts = ROOT, Path(os.environ["PMUPLACE_BASELINE"]).resolve()
+    with _workers(checkouts) as workers:
+        for part in (_exact, _swarms, _reading):
+            yield from part(workers)
+    yield from _screen(checkouts)
+
+
+if __name__ == "__main__":
+    show(measure())
