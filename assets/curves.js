@@ -3,7 +3,7 @@
 import { judging, lens } from "./board.js";
 import { byId, write } from "./page.js";
 import { points as runPoints, runOnView } from "./run.js";
-import { config, live, same, study, track } from "./study.js";
+import { afterFrame, config, live, same, study, track } from "./study.js";
 
 const titled = (text) => ({ ...config.figures.diversity.layout.xaxis.title, text });
 
@@ -101,13 +101,8 @@ track(
       waiting,
       replayed,
     );
-    fill(
-      "diversity",
-      xs,
-      series,
-      { xaxis },
-      length ? "This method has no swarm." : waiting,
-      replayed,
-    );
+    // One chart a frame, so that the page stalls for half as long.
+    const empty = length ? "This method has no swarm." : waiting;
+    afterFrame().then(() => fill("diversity", xs, series, { xaxis }, empty, replayed));
   },
 );

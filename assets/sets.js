@@ -1,6 +1,6 @@
 // The table of distinct placements.
 
-import { examined, lens } from "./board.js";
+import { examined, judging, lens } from "./board.js";
 import { change } from "./history.js";
 import { actions, byId, mounted } from "./page.js";
 import { ask, download, plainError } from "./server.js";
@@ -118,6 +118,7 @@ Object.assign(actions, {
 });
 
 mirror("sets", "rowData", () => {
+  if (desk().edited && !judging.current && !judging.refused) return undefined; // A click goes first.
   const { sets, pmus, origin } = desk();
   const own = { pmus, question: origin?.question ?? question() };
   const shown = study.run?.live ? null : find(lens()?.pmus ? examined() : own);

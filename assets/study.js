@@ -213,11 +213,21 @@ export function track(read, effect) {
   });
 }
 
-/** Keep a property of a Dash component equal to `read()`, once all of the page is there. */
+/** Wait until the next frame is on the screen. A tab that is out of sight has no frames. */
+export const afterFrame = () =>
+  new Promise((done) => {
+    requestAnimationFrame(() => setTimeout(done));
+    setTimeout(done, 200);
+  });
+
+/**
+ * Keep a property of a Dash component equal to `read()`, once all of the page is there.
+ * The grid is painted first.
+ */
 export function mirror(id, property, read) {
   track(
     () => (live.complete ? read() : undefined),
-    (value) => dash_clientside.set_props(id, { [property]: value }),
+    (value) => afterFrame().then(() => dash_clientside.set_props(id, { [property]: value })),
   );
 }
 
