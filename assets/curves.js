@@ -78,7 +78,7 @@ track(
     const xs = swarm ? points.map((point) => Math.max(point.iteration, 0.7)) : column("seconds");
     const xaxis = swarm
       ? { type: "log", dtick: 1 }
-      : { title: titled("Seconds"), range: [0, 1.04 * (xs.at(-1) ?? 1)] };
+      : { title: titled("Seconds"), range: [0.96 * (xs[0] ?? 0), 1.04 * (xs.at(-1) ?? 1)] };
     const series = {
       iterations: swarm ? column("iteration") : undefined,
       best: points.map((point) => (point.valid ? point.cost : null)),
@@ -87,7 +87,9 @@ track(
       fitness: column("fitness"),
       diversity: column("diversity"),
     };
-    const yaxis = countAxis([...column("cost"), ...series.bound], judging.answer?.headline.cost);
+    // A proof's first bounds are far too low, and would squeeze the rest into a corner.
+    const telling = series.bound.filter((value) => 2 * value > series.bound.at(-1));
+    const yaxis = countAxis([...column("cost"), ...telling], judging.answer?.headline.cost);
     byId("curves").classList.toggle(
       "swarmless",
       length > 0 && series.diversity.every((value) => value == null),

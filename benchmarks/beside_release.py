@@ -33,7 +33,7 @@ Worker = subprocess.Popen[str]
 
 
 def _row(what: str, ours: float, theirs: float, unit: str = "s") -> Row:
-    cells = (f"{value:.3g} {unit}" for value in (ours, theirs))
+    cells = f"{ours:.3g} {unit}", f"{theirs:.3g} {unit}"
     return Row(what, *cells, f"{ours / theirs:.2f}", f"at most {MOST}", ours <= MOST * theirs)
 
 
@@ -50,7 +50,7 @@ def _workers(checkouts: Sequence[Path]) -> Iterator[list[Worker]]:
         ]
 
 
-def _best(workers: list[Worker], call: Call, turns: int) -> list[float]:
+def _best(workers: list[Worker], call: Call, turns: int) -> tuple[float, float]:
     """Each side's best time."""
 
     def seconds(worker: Worker) -> float:
@@ -59,20 +59,25 @@ def _best(workers: list[Worker], call: Call, turns: int) -> list[float]:
         return float(worker.stdout.readline())
 
     times = [list(map(seconds, workers)) for _ in range(turns)]
-    return [min(side) for side in zip(*times, strict=True)]
+    ours, theirs = map(min, zip(*times, strict=True))
+    return ours, theirs
 
 
 def _exact(workers: list[Worker]) -> Iterator[Row]:
     for zib, turns in ((False, 15), (True, 5)):
-        calls = [("solve", f"pandapower:{name}", {"zib": zib}, _COUNT) for name in exact.LARGE]
-        times = {call[1]: _best(workers, call, turns) for call in calls}
+        times = {
+            name: _best(workers, ("solve", f"pandapower:{name}", {"zib": zib}, _COUNT), turns)
+            for name in exact.LARGE
+        }
         ours, theirs = map(geometric_mean, zip(*times.values(), strict=True))
         yield _row(f"`exact` on the ten large grids{', ZIBs' * zib}: geometric mean", ours, theirs)
         name, (ours, theirs) = max(times.items(), key=lambda one: one[1][0] / one[1][1])
-        worst = _row(f"the worst of them, {name.removeprefix('pandapower:')}", ours, theirs)
+        worst = _row(f"the worst of them, {name}", ours, theirs)
         yield worst._replace(target="", met=None)
     cases = product(exact.THESIS, (False, True), (2, 3, 4, 5))
-    calls = [("solve", name, {"zib": zib, "channels": limit}, {}) for name, zib, limit in cases]
+    calls: list[Call] = [
+        ("solve", name, {"zib": zib, "channels": limit}, {}) for name, zib, limit in cases
+    ]
     ours, theirs = map(sum, zip(*(_best(workers, call, 5) for call in calls), strict=True))
     yield _row(f"The thesis's {len(calls)} channel cases", ours, theirs)
     for loss, words in (("pmu", "PMU loss"), ("line", "line loss")):
@@ -83,7 +88,7 @@ def _exact(workers: list[Worker]) -> Iterator[Row]:
 
 
 def _swarms(workers: list[Worker]) -> Iterator[Row]:
-    runs = (
+    runs: tuple[tuple[str, dict[str, Any]], ...] = (
         (swarms.CASE, {"algorithm": "mbpso", "iterations": swarms.ITERATIONS}),
         (swarms.LARGE_CASE, {"algorithm": "memetic"}),
     )

@@ -6,6 +6,7 @@ list, so they are found as placements fail, and each becomes a requirement.
 """
 
 import copy
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,6 +43,14 @@ PROBES = 4
 """A probe takes away one in this many PMUs at a time."""
 
 
+class Diagnosis(NamedTuple):
+    """How a placement falls short."""
+
+    unmet: Requirements
+    dark: np.ndarray
+    """Buses that are dark, intact or in an outage. They may repeat."""
+
+
 class Forts:
     """The requirements known so far. Every valid placement meets them, whatever the objective."""
 
@@ -58,8 +67,6 @@ class Forts:
         self._keys = np.full(1, np.iinfo(np.uint64).max)
         """Of the known forts, in order, and one above them all."""
         self._surveyed = False
-        self.last_dark: np.ndarray = np.zeros(0, np.int32)
-        """Buses that `violated_by` last found dark, intact or in an outage. They may repeat."""
         self.deadline = Deadline()
         """Searches get shorter as it nears, and find fewer forts."""
         self.expect_hosts(~problem.forbidden | problem.existing)
@@ -91,7 +98,11 @@ class Forts:
             self._search(pools, numbers, FIRST_TRIES, CAP)
 
     def violated_by(self, wiring: Wiring) -> Requirements:
-        """Requirements that a placement fails, which are learnt. It is valid if there are none.
+        """Requirements that a placement fails, which are learnt. It is valid if there are none."""
+        return self.diagnose(wiring).unmet
+
+    def diagnose(self, wiring: Wiring) -> Diagnosis:
+        """`violated_by`, with the buses that are dark.
 
         If there is no time to try its outages, this asks for a sighting of each inferred bus, and
         learns nothing. The outages of such a placement are quick to try.
@@ -99,22 +110,20 @@ class Forts:
         problem = self.problem
         dark = derive(problem, seen := problem.seen(wiring)).dark
         if not (dark.any() or problem.mandates or problem.outages.possible):
-            return problem.mandated  # There are none.
+            return Diagnosis(problem.mandated, np.zeros(0, np.int32))  # There are no mandates.
         unseen = (seen == 0) & ~dark & self._visible
         try:
             deadline = self.deadline.share(TRYING) if unseen.any() else None
             buses, outage = self._darkness(wiring, dark, deadline)
         except TimeoutError:
-            self.last_dark = np.flatnonzero(unseen)
-            return seeing_each(problem, unseen)
-        self.last_dark = buses.items
+            return Diagnosis(seeing_each(problem, unseen), np.flatnonzero(unseen))
         if dark.any() and not (dark & problem.scope).any():
             # A fort of an outage may run on through buses outside the scope that are dark anyway.
             found = self._search_around(buses, outage, dark, problem.scope, 1)
         else:  # Before the survey, speed matters more than variety.
             found = self._search(buses, outage, LATER_TRIES if self._surveyed else 1)
         unmet = problem.mandated.short(wiring.load(problem.grid))
-        return Requirements.joined([found, problem.mandated.take(unmet)])
+        return Diagnosis(Requirements.joined([found, problem.mandated.take(unmet)]), buses.items)
 
     def darkness(self, wiring: Wiring) -> tuple[Ragged, Ints]:
         """Sets of dark buses that reach into the scope, with the outage of each.

@@ -13,7 +13,7 @@ from ..model.requirements import Requirements
 from ..model.wiring import WiredPmu, Wiring
 from .candidates import SiteLimits
 from .costs import SiteCosts, price_of_one_more
-from .forts import Forts
+from .forts import Diagnosis, Forts
 from .requirements import seeing_each
 
 NONE = -1
@@ -182,7 +182,7 @@ def _add_pmus(
 def required(limits: SiteLimits) -> Wiring:
     """The PMUs that every placement holds, on any corridors where those are open."""
     slots, pmus = limits.problem.slots, list[WiredPmu]()
-    if not limits.partial[limits.fewest > 0].any():
+    if not limits.partial[limits.fewest > 0].any():  # Reductions can require thousands of these.
         hosts = slots.bus[limits.fewest > 0]
         return limits.fixed.joined(Wiring.measuring_all(limits.problem.grid, hosts))
     for slot in np.flatnonzero(limits.fewest).tolist():
@@ -196,27 +196,27 @@ def complete(
     limits: SiteLimits,
     forts: Forts,
     wiring: Wiring,
-    unmet: Requirements,
+    diagnosis: Diagnosis,
     deadline: Deadline | None = None,
 ) -> Wiring | None:
-    """A valid placement grown from PMUs that fail `unmet`, or None if the sites run out.
+    """A valid placement grown from PMUs that have this diagnosis, or None if the sites run out.
 
     Large forts can take many rounds. Near the deadline, buses that are dark get sightings of their
     own, which costs more PMUs and soon ends the work.
     """
     problem, began, hurried = limits.problem, now(), 0
-    while unmet.length:
+    while (unmet := diagnosis.unmet).length:
         last_round, began = now() - began, now()
         if deadline and deadline.left <= HURRIED_ROUNDS * last_round:
             dark = np.zeros_like(problem.scope)
-            buses = np.unique(forts.last_dark)
+            buses = np.unique(diagnosis.dark)
             step = STEPS[hurried] if hurried < len(STEPS) and deadline.left > last_round else 1
             dark[buses[::step]], hurried = True, hurried + 1
             unmet = Requirements.joined([unmet, seeing_each(problem, dark & problem.scope)])
         before, wiring = wiring, grown(limits, wiring, unmet)
         if len(wiring.host) == len(before.host):
             return None
-        unmet = forts.violated_by(wiring)
+        diagnosis = forts.diagnose(wiring)
     return wiring
 
 

@@ -71,7 +71,8 @@ def run_if_asked(tab):
     tab.until("/^(Fini|Proven)/.test(document.getElementById('watched-status').textContent)")
     expect(tab.page.locator("#watched-status")).to_be_in_viewport(ratio=1)
     until(lambda: any(tab.curve("convergence", "bound")))
-    if any(tab.curve("diversity", "diversity")):
+    if not tab.page.locator("#curves.swarmless").count():
+        until(lambda: any(tab.curve("diversity", "diversity")))
         until(lambda: plot_height(tab, "diversity") >= 150, 10)
         assert in_view(tab, "#diversity") >= 190
 

@@ -44,6 +44,20 @@ def test_the_page_works_before_its_charts_and_table_have_loaded(tab):
     until(lambda: tab.curve("convergence", "best")[-1:] == [3])
 
 
+def test_a_view_that_is_opened_before_its_cards_have_come_fills_in(tab, profile, server):
+    tab.page.goto(f"{server.url}health")
+    tab.page.evaluate("sessionStorage.clear()")
+    profile.forget(server.url)  # Only a first visit draws its grid before the cards come.
+    with tab.holding("**/api/parts"):
+        tab.page.goto(server.url)
+        tab.shows(count="4", verdict="Proven minimum")
+        tab.page.get_by_role("button", name="Compare", exact=True).click()
+        expect(tab.page.locator("#compare-progress")).to_have_count(0)
+    expect(tab.button("Run the comparison")).to_be_visible()
+    tab.press("Learn")
+    expect(tab.page.locator("#lesson-title")).not_to_be_empty()
+
+
 def test_curves_stream_and_stop_keeps_the_best_so_far(tab, server):
     tab.press("Slow")
     endless_swarm(tab)

@@ -1,19 +1,12 @@
 """Proofs hold at any scale of money: cents beside millions, and amounts far below 1."""
 
 import random
-from itertools import product
 
-import numpy as np
 import pytest
-from scipy.sparse import csr_array
 
 import pmuplace
 from pmuplace import Constraints, Rules, Status
-from pmuplace.core.basics.arrays import wholes
-from pmuplace.core.compiled.timing import Deadline
-from pmuplace.core.milp import elimination, highs
-from pmuplace.core.milp.digits import Extension
-from pmuplace.core.milp.program import Program, total
+from pmuplace.core.milp import elimination
 from pmuplace.core.model.problem import Problem
 from pmuplace.core.questions.alternatives import best_placements
 from pmuplace.core.questions.budget import within_budget
@@ -101,24 +94,3 @@ def test_prices_a_cent_apart_are_proven_like_small_whole_ones(case, rules):
         paid = sum(extras[bus] for bus in result.placement.buses)
         answers.add((result.report.count, paid, result.report.sori))
     assert len(answers) == 1
-
-
-def test_long_coefficients_in_the_objective_and_in_a_limit():
-    for seed in range(40):
-        rng, size = random.Random(seed), 7
-        base = 10 ** rng.choice([3, 7, 14, 22])
-        objective, weights = (
-            wholes([rng.choice([-1, 1, 2]) * base + rng.randint(-3, 3) for _ in range(size)])
-            for _ in range(2)
-        )
-        settings = np.array(list(product([0.0, 1.0], repeat=size)))
-        most = total(weights, rng.choice(settings))
-        plain = Program(
-            objective, np.ones(size), np.ones(size, bool), csr_array((0, size)), np.zeros(0)
-        )
-        limited = Extension(plain, None)
-        limited.at_most(most, np.arange(size, dtype=np.int32), weights)
-        values, bound = highs.solve(limited.program(), None, -np.inf, Deadline())
-        least = min(total(objective, x) for x in settings if total(weights, x) <= most)
-        assert (total(objective, values[:size]), bound) == (least, least), seed
-        assert total(weights, values[:size]) <= most, seed

@@ -251,8 +251,9 @@ class RowGeneration:
 
     def _consider(self, wiring: Wiring, sori: bool = False) -> Requirements:
         """Learn from a placement and keep it, repaired. Returns requirements that it failed."""
-        earlier, unmet, end = self.best, self.forts.violated_by(wiring), self.forts.deadline
-        if (valid := complete(self.limits, self.forts, wiring, unmet, end)) is not None:
+        earlier, diagnosis = self.best, self.forts.diagnose(wiring)
+        unmet, end = diagnosis.unmet, self.forts.deadline
+        if (valid := complete(self.limits, self.forts, wiring, diagnosis, end)) is not None:
             self._keep(valid)
         # Repair adds PMUs, so in the SORI stage it seldom saves anything of an invalid answer.
         if sori and earlier and unmet.length and not self.problem.wiring_matters:
