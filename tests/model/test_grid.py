@@ -7,7 +7,7 @@ from pmuplace.core.model.grid import natural_key
 
 def test_plain_numbers_sort_among_other_ids_by_their_value():
     ordered = ["0", "2", "2a", "007", "10", "10-1", "9" * 30, "a", "N2", "n10"]
-    assert sorted(reversed(ordered), key=natural_key) == ordered
+    assert sorted(ordered[4:] + ordered[:4], key=natural_key) == ordered
 
 
 def test_buses_are_found_by_text_or_by_number():
