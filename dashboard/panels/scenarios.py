@@ -21,7 +21,7 @@ _FIGURES = range(1, 5)
 """The columns that hold numbers."""
 
 
-class _Listed(Shown):
+class _ShownScenario(Shown):
     """A scenario with the placement that it shows."""
 
     id: str | int
@@ -81,7 +81,7 @@ def sheet() -> html.Div:
     return html.Div([table, dcc.Store("scenarios-of"), again], className="sheet")
 
 
-def _outcome(listed: _Listed, prove: bool) -> _Outcome:
+def _outcome(listed: _ShownScenario, prove: bool) -> _Outcome:
     question, form = listed.question, listed.form
     problem = problem_of(question)
     report, asked = listed.report(problem), question.asked(grid_of(question.grid))
@@ -101,7 +101,9 @@ def _outcome(listed: _Listed, prove: bool) -> _Outcome:
     return _Outcome(work, report, verdict, proof.pending, problem.warnings)
 
 
-def _outcomes(every: list[_Listed], current: int) -> tuple[list[_Outcome | InputError], bool]:
+def _outcomes(
+    every: list[_ShownScenario], current: int
+) -> tuple[list[_Outcome | InputError], bool]:
     """Also whether to ask again: for a proof, or for a grid that the page is sending anew.
 
     A person has one proof under way at a time, so the scenarios take turns, the open one first.
@@ -119,7 +121,7 @@ def _outcomes(every: list[_Listed], current: int) -> tuple[list[_Outcome | Input
     return [found[at] for at in range(len(every))], waiting
 
 
-def _cells(listed: _Listed, own: _Outcome, opened: _Outcome | None) -> list[Any]:
+def _cells(listed: _ShownScenario, own: _Outcome, opened: _Outcome | None) -> list[Any]:
     """All but the name. `opened` is what the others are compared with."""
     work, report = own.work, own.report
     figures = (
@@ -148,7 +150,9 @@ def _cells(listed: _Listed, own: _Outcome, opened: _Outcome | None) -> list[Any]
     ]
 
 
-def _table(every: list[_Listed], outcomes: list[_Outcome | InputError], current: int) -> html.Table:
+def _table(
+    every: list[_ShownScenario], outcomes: list[_Outcome | InputError], current: int
+) -> html.Table:
     def kind(column: int) -> str:
         return "number" if column in _FIGURES else ""
 
@@ -180,6 +184,6 @@ def register(app: Dash) -> None:
         """The timer is allowed one tick at a time, so that a slow answer is never overtaken."""
         if not data:
             return None, 0
-        every = [_Listed(**one) for one in data["scenarios"]]
+        every = [_ShownScenario(**one) for one in data["scenarios"]]
         outcomes, waiting = _outcomes(every, data["current"])
         return _table(every, outcomes, data["current"]), (ticks or 0) + 1 if waiting else 0
