@@ -189,7 +189,9 @@ class Builder:
                 first.absorb(second)
         between = []
         for branch in self._branches:
-            near, far = branch.a.survivor(), branch.b.survivor()
+            near, far = branch.a, branch.b
+            if near.merged_into or far.merged_into:
+                near, far = near.survivor(), far.survivor()
             if near is far:
                 near.shunt += branch.pi.y
                 label = f"{branch.a.id} to {branch.b.id}"
@@ -220,7 +222,7 @@ class Builder:
         wired = {bus for branch in self._branches for bus in (branch.a, branch.b)}
         kept = []
         for bus in self.buses.values():
-            if bus in pruned or bus.survivor() in pruned:
+            if pruned and (bus in pruned or bus.survivor() in pruned):
                 continue
             if bus.merged_into:
                 sentence = "Merged {} across closed switches; the old ids still work"

@@ -2,6 +2,7 @@
 
 import re
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 from . import foreign
 from .files import File, open_zip
@@ -61,9 +62,16 @@ def why_foreign(file: File) -> str | None:
     return advice if advice and not _by_signs(file) else None
 
 
+_signs_found: WeakKeyDictionary[File, Format | None] = WeakKeyDictionary()
+"""Several steps of reading ask for a file's format, and the search is slow."""
+
+
 def _by_signs(file: File) -> Format | None:
-    flags = re.IGNORECASE | re.MULTILINE
-    return next((name for name, sign in _SIGNS if re.search(sign, file.opening, flags)), None)
+    if file not in _signs_found:
+        flags = re.IGNORECASE | re.MULTILINE
+        found = (name for name, sign in _SIGNS if re.search(sign, file.opening, flags))
+        _signs_found[file] = next(found, None)
+    return _signs_found[file]
 
 
 def format_of(file: File) -> Format:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from math import isnan, nan
 
 import numpy as np
@@ -37,10 +38,11 @@ class Case:
         place.unit = "Line" if name in self.row_lines else f"Matrix {name}, row"
         width = _WIDTHS[name]
         rows = matrix[:, : _KEPT.get(name, width)].tolist() if matrix.size else ()
+        has_nan = np.isnan(matrix).any()
         for place.line, row in zip(lines, rows, strict=False):
             if len(row) < width:
                 raise InputError(f"A row of {name} needs at least {width} values, not {len(row)}.")
-            if isnan(sum(row)) and any(isnan(row[at]) for at in TOPOLOGY.get(name, ())):
+            if has_nan and any(isnan(row[at]) for at in TOPOLOGY.get(name, ())):
                 raise InputError(f"A bus number, type or status in {name} is NaN.")
             yield row
 
@@ -51,6 +53,7 @@ def _id(number: float) -> str:
     return str(int(number))
 
 
+@lru_cache(256)
 def _group(number: float) -> str:
     """An area or a zone. Zero stands for none."""
     return str(int(number)) if number > 0 and number.is_integer() else ""
