@@ -29,6 +29,7 @@ from .limits import Limits
 from .opening import OPENING_GRID, OPENING_METHOD
 from .opening_run import opening_run
 from .question import Question
+from .recent_problems import RecentProblems
 
 log = logging.getLogger("pmuplace")
 _SWEEP_SECONDS = 2
@@ -45,6 +46,7 @@ class Services:
         self.limits = limits
         self.lessons = load_lessons(lessons)
         self.grids = Grids(limits, own_grids(self.lessons))
+        self.problems = RecentProblems()
         self.jobs = JobRegistry(limits)
         # A run stops itself at its time limit; the margin is for compiling.
         self.pool = Pool(workers, limits.run_seconds + 300, tasks.warm_up)
@@ -111,7 +113,11 @@ def nameable_grid(key: str, edits: Mapping[str, Any] | None) -> Grid:
 
 
 def problem_of(question: Question) -> Problem:
-    return question.problem(services().grids.get(owner(), question.grid))
+    grid = services().grids.get(owner(), question.grid)
+    # Uploads are left out, as the server must be free to forget them.
+    if question.grid in cases.TITLES:
+        return services().problems.get(question, grid)
+    return question.problem(grid)
 
 
 def proof_of(question: Question, problem: Problem, seek: bool = True) -> Proof:

@@ -25,6 +25,9 @@ ANNEALING, CORES = 0.3, 0.5
 """The shares of a time limit that annealing and the search by cores may take, side by side."""
 RETRY_SWEEPS, MERGING, MERGED = 1000, 4, 12
 """The length of each further run of annealing. After so many of them, the last so many merge."""
+UNWATCHED = 30
+"""HiGHS can go for as long as this many first repairs without a look at the clock. The search ends
+that much sooner, by up to a tenth of its time."""
 PATIENCE = 10_000
 """Conflicts. A question that takes the SAT solver more is about counting channels, and would take
 it very many more. Branch and cut is good at those."""
@@ -54,6 +57,7 @@ class SourceSearch(SourceRounds):
     def lower_cost(self) -> None:
         """Find a valid placement whatever the deadline, then the cheapest."""
         self._begin()
+        self.deadline.at -= min(UNWATCHED * self._stride, self.deadline.left / 10)
         if not self._is_open(sori=False):
             return
         sweeps = min(SWEEPS_PER_BUS * self.problem.grid.size, MOST_SWEEPS)
