@@ -10,19 +10,20 @@ import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from itertools import product
 from pathlib import Path
-from statistics import geometric_mean, median
+from statistics import geometric_mean, median, quantiles
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import Tab, launch
-from tests.helpers.servers import ROOT, Server
+from tests.helpers.servers import ROOT, Server, Visitor
 
-from . import exact, reading, screen, swarms
-from .report import Row, show
+from . import classroom, exact, reading, screen, swarms
+from .report import Row, show, timed
 
 MOST = 1.1
 """How many times as long as the release this checkout may take."""
@@ -113,7 +114,7 @@ def _screen(checkouts: Sequence[Path]) -> Iterator[Row]:
     large: list[list[tuple[float, float, float]]] = []
     with sync_playwright() as playwright:
         browser = launch(playwright)
-        for _ in range(5):
+        for _ in range(3):
             with ExitStack() as stack:
                 servers = [stack.enter_context(Server(cwd=checkout)) for checkout in checkouts]
                 tabs = [Tab(browser, server.url).solved() for server in servers]
@@ -131,12 +132,29 @@ def _screen(checkouts: Sequence[Path]) -> Iterator[Row]:
     yield _row("A frame while it is panned", 1000 / here[2], 1000 / before[2], "ms")
 
 
+def _classroom(checkouts: Sequence[Path]) -> Iterator[Row]:
+    tallies, seconds = [classroom.Tally() for _ in checkouts], [0.0 for _ in checkouts]
+    with ExitStack() as stack:
+        servers = [stack.enter_context(Server(cwd=checkout)) for checkout in checkouts]
+        classes = [[Visitor(server) for _ in range(classroom.USERS)] for server in servers]
+        for visitors in classes:
+            classroom.hold_class(visitors, len(visitors), classroom.Tally())
+        for _, side in product(range(8), (0, 1)):
+            visitors = classes[side]
+            work = partial(classroom.hold_class, visitors, 3 * len(visitors), tallies[side])
+            seconds[side] += timed(work)[0]
+    ours, theirs = (1000 * quantiles(tally.clicks, n=20)[-1] for tally in tallies)
+    yield _row(f"Click, 95th percentile, {classroom.USERS} users", ours, theirs, "ms")
+    yield _row(f"Their {len(tallies[0].answers):,} runs", seconds[0], seconds[1])
+
+
 def measure() -> Iterator[Row]:
     checkouts = ROOT, Path(os.environ["PMUPLACE_BASELINE"]).resolve()
     with _workers(checkouts) as workers:
         for part in (_exact, _swarms, _reading):
             yield from part(workers)
     yield from _screen(checkouts)
+    yield from _classroom(checkouts)
 
 
 if __name__ == "__main__":

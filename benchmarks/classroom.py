@@ -56,7 +56,7 @@ def _attend(visitor: Visitor, number: int, runs: int, tally: Tally) -> None:
             tally.answers.append((grid.name, number, [bus for bus, _ in pmus]))
 
 
-def _session(visitors: list[Visitor], runs: int, tally: Tally) -> None:
+def hold_class(visitors: list[Visitor], runs: int, tally: Tally) -> None:
     with ThreadPoolExecutor(len(visitors)) as people:
         shares = (len(share) for share in np.array_split(range(runs), len(visitors)))
         jobs = [
@@ -76,12 +76,12 @@ def measure() -> Iterator[Row]:
     alone, crowd = Tally(), Tally()
     with Server() as server:
         visitors = [Visitor(server) for _ in range(USERS)]
-        _session(visitors[: len(GRIDS)], 2 * len(GRIDS), Tally())
+        hold_class(visitors[: len(GRIDS)], 2 * len(GRIDS), Tally())
         for number, visitor in enumerate(visitors[: len(GRIDS)]):
             _attend(visitor, number, 40 // (1 + number), alone)
-        _session(visitors, RUNS // 2, crowd)
+        hold_class(visitors, RUNS // 2, crowd)
         halfway = _megabytes(server)
-        _session(visitors, RUNS // 2, crowd)
+        hold_class(visitors, RUNS // 2, crowd)
         at_end = _megabytes(server)
 
     expected = {

@@ -111,6 +111,12 @@ class Problem:
         array[self.grid.locate(values)] = list(values.values())
         return array
 
+    @cached_property
+    def restricts_sites(self) -> bool:
+        """False if no PMU exists yet, and new ones of every size may stand anywhere."""
+        closed = self.existing.any() or self.forbidden.any() or not self.slots.for_sale.all()
+        return bool(closed or self.most_per_bus != UNLIMITED)
+
     # What must be seen
 
     @cached_property

@@ -76,6 +76,8 @@ def failures(
     problem: Problem, wiring: Wiring, outages: Outages, harm: Losses
 ) -> tuple[Failure, ...]:
     """The losses under the buses' own ids."""
+    if not len(harm.which):
+        return ()
     grid, sets = problem.grid, harm.sets.within(problem.scope)
 
     def describe(k: int) -> Failure:
@@ -94,6 +96,16 @@ def failures(
 
 def violations(problem: Problem, wiring: Wiring) -> Iterator[str]:
     """The constraints that the PMUs break, in words."""
+    if problem.restricts_sites:
+        yield from _site_violations(problem, wiring)
+    if problem.mandates:
+        load = wiring.load(problem.grid)
+        for mandate in problem.mandates:
+            if (unmet := mandate.requirements.short(load)).any():
+                yield mandate.fault(unmet)
+
+
+def _site_violations(problem: Problem, wiring: Wiring) -> Iterator[str]:
     grid, slots = problem.grid, problem.slots
     held, missing = slots.held(wiring), slots.wired.hosted(grid)
     missing -= np.bincount(wiring.host[slots.of(wiring) == WIRED], minlength=grid.size)
@@ -111,9 +123,3 @@ def violations(problem: Problem, wiring: Wiring) -> Iterator[str]:
     for offenders, text in checks:
         if offenders.any():
             yield sentence(text.format(named(grid.ids(offenders)))) + "."
-    if not problem.mandates:
-        return
-    load = wiring.load(grid)
-    for mandate in problem.mandates:
-        if (unmet := mandate.requirements.short(load)).any():
-            yield mandate.fault(unmet)

@@ -166,7 +166,7 @@ class Report(Displayed):
         """Every bus is observed, in the intact grid and after each chosen outage."""
         return not (self.dark.any() or self.failures)
 
-    @property
+    @cached_property
     def valid(self) -> bool:
         """It is observable, and breaks no constraint."""
         return self.observable and not self.violations
@@ -180,7 +180,7 @@ class Report(Displayed):
         """For every bus of the grid: how many PMUs see it, or 1 if it is only inferred."""
         return dict(zip(self.buses, self.boi_array.tolist(), strict=True))
 
-    @property
+    @cached_property
     def sori(self) -> int:
         """The sum of the buses' BOI."""
         return int(self.boi_array[self.scope].sum())

@@ -1,5 +1,6 @@
 """What runs inside a worker process, and the messages that it sends back."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -65,6 +66,7 @@ def main(pipe: Connection, warm_up: Callable[[], object] | None) -> None:
     try:
         if warm_up:
             warm_up()
+        gc.freeze()  # All that is loaded stays, so no run needs to search it for garbage.
         outbox.send("ready")
         while True:
             if (order := pipe.recv()) != STOP:
