@@ -14,6 +14,7 @@ from .method import Method, Parameter, Search, Settings
 from .swarm.bits import Words, pack, unpack
 from .swarm.loop import Generation, Run, Steps, search
 from .swarm.parameters import ITERATIONS, POPULATION, SHARED
+from .swarm.selection import keep_best_flips
 from .swarm.state import NO_FLIP, new_cache, new_trials
 
 LIMIT = Parameter(
@@ -142,7 +143,7 @@ class _Hive:
         trials = self._trials
         trials.rows[:], trials.flips[:], trials.cutoffs[:] = rows, flips, self.fitness[rows]
         yield from self._run.score(self._cache, trials)
-        self.failures[trials.keep_best(self.fitness, trials.fitness < trials.cutoffs)] = 0
+        self.failures[keep_best_flips(trials, self.fitness, False)] = 0
 
     def scout(self, limit: int) -> Iterator[None]:
         """Replace the source that has failed most, or every source, if it is past the limit."""

@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import time
 import traceback
 from collections.abc import Callable, Generator
 from contextlib import closing
@@ -21,6 +22,8 @@ Task = Callable[..., Generator[Any, None, None]]
 Kind = Literal["ready", "compiling", "events", "done", "refused", "crashed"]
 STOP = "stop"
 _FLUSH_SECONDS = 0.05
+_LOOK_SECONDS = 0.01
+"""The least time between looks for an order to stop. A look costs a tenth of a quick iteration."""
 
 
 class _Outbox:
@@ -76,13 +79,16 @@ def main(pipe: Connection, warm_up: Callable[[], object] | None) -> None:
 
 
 def _perform(task: Task, arguments: tuple[Any, ...], pipe: Connection, outbox: _Outbox) -> None:
+    next_look = 0.0
     try:
         with closing(task(*arguments)) as events:
             for item in events:
                 if item is not None:
                     outbox.add(item)
-                if pipe.poll():
-                    break
+                if time.monotonic() >= next_look:
+                    if pipe.poll():
+                        break
+                    next_look = time.monotonic() + _LOOK_SECONDS
     except InputError as error:
         outbox.send("refused", str(error))
     except MemoryError:

@@ -7,13 +7,17 @@ import numpy as np
 from ...basics.arrays import Floats, Ints
 from ...compiled.jit import kernel
 from ...observability.kernels import Net
-from .bits import Words
+from .bits import Words, ones
 from .encoding import Encoding, list_chosen
 from .loop import Run
+from .selection import keep_best_flips
 from .state import new_cache, new_trials
 
 _ROOM = 1 << 16
 """How many flips are listed at a time, beyond those of one position."""
+AMONG = ("at-most-average", "average", "all")
+"""Which personal bests may be mutated, by their number of PMUs."""
+_AT_MOST_AVERAGE, _ALL = AMONG.index("at-most-average"), AMONG.index("all")
 
 
 class Mutation:
@@ -24,38 +28,50 @@ class Mutation:
         self._cache = new_cache(run.model, 1)
         self._listed = np.zeros((2, _ROOM + run.dimensions), np.int32)
         self._tried_at = np.full(len(bests), np.inf)
-        self._previous = self._tried_at.copy()
+        self._previous = b""
 
     def __call__(self) -> Iterator[None]:
         # There is no chance in it, so a best that it once failed on needs no second try.
-        if np.array_equal(self._fitness, self._previous):
+        if (present := self._fitness.tobytes()) == self._previous:
             return
-        self._previous[:] = self._fitness
-        fresh = self._fitness != self._tried_at
-        waiting = self._selected()
-        waiting = waiting[fresh[waiting]]
-        self._tried_at[waiting] = self._fitness[waiting]
-        model = self._run.model
+        self._previous, model, settings = present, self._run.model, self._run.settings
+        unique, among = settings["unique_mutation"], AMONG.index(settings["mutate"])
+        order = self._fitness.argsort(kind="stable") if unique else np.arange(len(self._fitness))
+        waiting = _select(self._bests, self._fitness, self._tried_at, order, among, unique)
         while len(waiting):
             done, count = list_flips(model.encoding, model.net, self._bests, waiting, self._listed)
-            yield from self._try(self._listed[0, :count], self._listed[1, :count])
+            rows, flips = self._listed[0, :count], self._listed[1, :count]
+            trials = new_trials(self._bests, self._fitness[rows], rows, flips)
+            yield from self._run.score(self._cache, trials)
+            keep_best_flips(trials, self._fitness, settings["feasible_mutation"])
             waiting = waiting[done:]
 
-    def _selected(self) -> Ints:
-        settings = self._run.settings
-        counts = np.bitwise_count(self._bests.view(np.uint64)).sum(axis=1, dtype=np.int64)
-        average, among = (2 * counts.sum() + len(counts)) // (2 * len(counts)), settings["mutate"]
-        chosen = counts == average if among == "average" else (counts <= average) | (among == "all")
-        rows = np.flatnonzero(chosen)
-        if settings["unique_mutation"]:
-            rows = rows[np.unique(self._fitness[rows], return_index=True)[1]]
-        return rows.astype(np.int32)
 
-    def _try(self, rows: Ints, flips: Ints) -> Iterator[None]:
-        trials = new_trials(self._bests, self._fitness[rows], rows, flips)
-        yield from self._run.score(self._cache, trials)
-        kept = trials.valid | (not self._run.settings["feasible_mutation"])
-        trials.keep_best(self._fitness, kept & (trials.fitness < trials.cutoffs))
+@kernel
+def _select(
+    bests: Words, fitness: Floats, tried_at: Floats, order: np.ndarray, among: int, unique: bool
+) -> Ints:
+    """The rows to mutate, in the given order. `tried_at` gets the fitness that each has now.
+
+    If `unique`, the order must keep equal fitnesses together, and only the first of them is taken.
+    """
+    rows = len(bests)
+    pmus, total = np.zeros(rows, np.int32), 0
+    for row in range(rows):
+        for word in range(bests.shape[1]):
+            pmus[row] += ones(bests[row, word])
+        total += pmus[row]
+    average = (2 * total + rows) // (2 * rows)  # Rounded to the nearest.
+    selected, count, previous = np.zeros(rows, np.int32), 0, np.nan
+    for row in order:
+        below = pmus[row] < average and among == _AT_MOST_AVERAGE
+        if not (among == _ALL or below or pmus[row] == average):
+            continue
+        if fitness[row] != tried_at[row] and not (unique and fitness[row] == previous):
+            selected[count], tried_at[row] = row, fitness[row]
+            count += 1
+        previous = fitness[row]
+    return selected[:count]
 
 
 @kernel

@@ -11,8 +11,9 @@ import numpy as np
 from ...basics.arrays import Floats
 from ..method import Method, Parameter, Settings
 from .loop import Generation, Run, Steps, search
-from .mutation import Mutation
+from .mutation import AMONG, Mutation
 from .parameters import ITERATIONS, POPULATION, SHARED
+from .selection import update_bests
 from .state import new_cache, new_trials
 from .velocity import Motion, move_particles, particles_at, transfer_of
 
@@ -48,7 +49,7 @@ _CHOICES = (
         "choice",
         "at-most-average",
         "Which personal bests are mutated, by their number of PMUs.",
-        choices=("at-most-average", "average", "all"),
+        choices=AMONG,
     ),
     Parameter(
         "unique_mutation",
@@ -110,12 +111,11 @@ def swarm(
             guides = ring(fitness) if iteration < ring_until else np.full(run.population, leader)
             move_particles(particles, guides, motion(iteration), chances, run.stream())
         yield from run.score(cache, trials)
-        better = np.flatnonzero(trials.fitness < fitness)
-        bests[better], fitness[better] = positions[better], trials.fitness[better]
+        update_bests(bests, fitness, positions, trials.fitness)
         if mutate:
             yield from mutation()
-        if fitness.min() < fitness[leader]:
-            leader = int(fitness.argmin())
+        if fitness[fittest := int(fitness.argmin())] < fitness[leader]:
+            leader = fittest
         yield Generation(positions, float(fitness[leader]))
 
 

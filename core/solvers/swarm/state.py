@@ -118,17 +118,6 @@ class Trials(NamedTuple):
     valid: Flags
     """Meaningful where `exact`."""
 
-    def keep_best(self, fitness: Floats, eligible: Flags) -> Ints:
-        """Give each position its best eligible trial, with its fitness. Returns those rows."""
-        ranked = np.flatnonzero(eligible)
-        ranked = ranked[np.argsort(self.fitness[ranked], kind="stable")]
-        winners = ranked[np.unique(self.rows[ranked], return_index=True)[1]]
-        fitness[self.rows[winners]] = self.fitness[winners]
-        flipped = winners[self.flips[winners] != NO_FLIP]
-        bits = self.flips[flipped]
-        self.positions[self.rows[flipped], bits >> 6] ^= np.int64(1) << (bits & 63)
-        return self.rows[winners]
-
 
 class BestPosition(NamedTuple):
     """The best position ever scored, in the order of `Report.rank`."""
