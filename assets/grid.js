@@ -6,7 +6,7 @@ import { badgeImage, classes, showLegend } from "./marks.js";
 import { paintFromAfar } from "./overview.js";
 import { actions, byId, mounted, say, sleep, slider, unsay, write } from "./page.js";
 import { ask } from "./server.js";
-import { commit, config, desk, live, same, study, track, watch } from "./study.js";
+import { afterFrame, commit, config, desk, live, same, study, track, watch } from "./study.js";
 import { captionsOf, hostsOf, sitesOf } from "./substations.js";
 import { movedOn, viewOf } from "./view.js";
 import { keepInSight } from "./viewport.js";
@@ -252,13 +252,18 @@ async function draw() {
   }
   write("busy", "");
   drawing = false;
-  commit();
   if (live.arriving) arrive();
+  else await afterFrame(); // The colours of a click go before all that follows from them.
+  commit();
 }
+
+/** Wait until Cytoscape next paints, but no longer than this. */
+export const nextRender = (ms) =>
+  Promise.race([new Promise((painted) => drawn.cy.one("render", painted)), sleep(ms)]);
 
 /** Panels that list a grid's buses wait until another grid has had its first frames. */
 async function arrive() {
-  await Promise.race([new Promise((painted) => drawn.cy.one("render", painted)), sleep(1000)]);
+  await nextRender(1000);
   await sleep(150);
   if (drawing && wanted.grid !== drawn.grid) return;
   live.arriving = false;

@@ -10,7 +10,7 @@ import "./typed.js";
 import "./scenarios.js";
 import "./panes.js";
 import { judging } from "./board.js";
-import { drawn, ready } from "./grid.js";
+import { drawn, nextRender, ready } from "./grid.js";
 import { byId, features, mounted, perform, performId, say, sleep, unsay } from "./page.js";
 import { parts } from "./parts.js";
 import { nameMovedBuses } from "./release.js";
@@ -46,7 +46,7 @@ async function complete() {
     !live.ordering &&
     !(study.run?.opening && study.run.live);
   await mounted(() => settled() || performance.now() > latest);
-  await Promise.race([new Promise((painted) => drawn.cy.one("render", painted)), sleep(150)]);
+  await nextRender(150);
   await sleep(30);
   live.painted = true;
   await features();

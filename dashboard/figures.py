@@ -103,9 +103,10 @@ def blanks() -> dict[str, Figure]:
     """
     convergence = [
         line("Fitness", GREY, width=1.5) | {"meta": "fitness", "yaxis": "y2", "connectgaps": True},
-        line("Bound", GREEN, dash="dash", shape="hv") | {"meta": "bound"},
         line("Not yet observable", BLUE, shape="hv", dash="dot", width=1.3) | {"meta": "trying"},
         line("Best", BLUE, shape="hv") | {"meta": "best"},
+        # Last, so that its dashes show on top where the best placement has reached it.
+        line("Bound", GREEN, dash="dash", shape="hv") | {"meta": "bound"},
     ]
     diversity = [line("Diversity", ORANGE) | {"meta": "diversity", "connectgaps": True}]
     return {

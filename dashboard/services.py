@@ -29,7 +29,7 @@ from .limits import Limits
 from .opening import OPENING_GRID, OPENING_METHOD
 from .opening_run import opening_run
 from .question import Question
-from .recent_problems import RecentProblems
+from .recent_problems import recent_problem
 
 log = logging.getLogger("pmuplace")
 _SWEEP_SECONDS = 2
@@ -46,7 +46,6 @@ class Services:
         self.limits = limits
         self.lessons = load_lessons(lessons)
         self.grids = Grids(limits, own_grids(self.lessons))
-        self.problems = RecentProblems()
         self.jobs = JobRegistry(limits)
         # A run stops itself at its time limit; the margin is for compiling.
         self.pool = Pool(workers, limits.run_seconds + 300, tasks.warm_up)
@@ -116,7 +115,7 @@ def problem_of(question: Question) -> Problem:
     grid = services().grids.get(owner(), question.grid)
     # Uploads are left out, as the server must be free to forget them.
     if question.grid in cases.TITLES:
-        return services().problems.get(question, grid)
+        return recent_problem(question, grid)
     return question.problem(grid)
 
 

@@ -190,7 +190,7 @@ class Builder:
         between = []
         for branch in self._branches:
             near, far = branch.a, branch.b
-            if near.merged_into or far.merged_into:
+            if near.merged_into or far.merged_into:  # Few are, and asking each would be slow.
                 near, far = near.survivor(), far.survivor()
             if near is far:
                 near.shunt += branch.pi.y

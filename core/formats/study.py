@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pydantic import FiniteFloat
+from pydantic import Field, FiniteFloat
 
 from ..basics.arrays import Floats
 from ..basics.errors import InputError, listing
@@ -38,7 +38,7 @@ Setting = bool | int | float | str | None
 
 class Asked(Value):
     rules: Rules = Rules()
-    constraints: Constraints = Constraints()
+    constraints: Constraints = Field(default_factory=Constraints)
     edits: GridEdits = GridEdits()
 
 

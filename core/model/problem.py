@@ -113,7 +113,10 @@ class Problem:
 
     @cached_property
     def restricts_sites(self) -> bool:
-        """False if no PMU exists yet, and new ones of every size may stand anywhere."""
+        """False if no PMU exists yet, and new ones of every size may stand anywhere.
+
+        The judge then skips `_site_violations`, so whatever that checks must make this true.
+        """
         closed = self.existing.any() or self.forbidden.any() or not self.slots.for_sale.all()
         return bool(closed or self.most_per_bus != UNLIMITED)
 

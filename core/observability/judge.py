@@ -106,6 +106,7 @@ def violations(problem: Problem, wiring: Wiring) -> Iterator[str]:
 
 
 def _site_violations(problem: Problem, wiring: Wiring) -> Iterator[str]:
+    """A check that is added here also needs its condition in `Problem.restricts_sites`."""
     grid, slots = problem.grid, problem.slots
     held, missing = slots.held(wiring), slots.wired.hosted(grid)
     missing -= np.bincount(wiring.host[slots.of(wiring) == WIRED], minlength=grid.size)

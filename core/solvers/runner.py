@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Generator
 from contextlib import closing
+from functools import cache
 from typing import NamedTuple
 
 from ..compiled import timing
@@ -29,7 +30,8 @@ def run(problem: Problem, algorithm: Algorithm, given: Settings) -> Generator[Up
     """
     chosen = resolve(algorithm)
     settings = chosen.settings(given)
-    best = latest = nothing = judge(problem, Placement())
+    best: Report | None = None
+    nothing = cache(lambda: judge(problem, Placement()))  # Shown until a placement is found.
     bound = None
     if settings.get("stop_at_bound") and (
         proven := minimum(topological(problem), settings["time_limit"])
@@ -45,7 +47,9 @@ def run(problem: Problem, algorithm: Algorithm, given: Settings) -> Generator[Up
     else:
         sites = sites_of(problem)
     if sites.obstacles:
-        result = Result(best, Status.INFEASIBLE, notes=sites.obstacles, warnings=problem.warnings)
+        result = Result(
+            nothing(), Status.INFEASIBLE, notes=sites.obstacles, warnings=problem.warnings
+        )
         yield Update(Progress(0, 1, proof="infeasible"), result)
         return
 
@@ -55,21 +59,24 @@ def run(problem: Problem, algorithm: Algorithm, given: Settings) -> Generator[Up
         for progress in search:
             if progress.placement is not None:
                 latest = judge(problem, progress.placement)
-                if best is nothing or latest.rank <= best.rank:
+                if best is None or latest.rank <= best.rank:
                     best = latest
             # A proof's own placement is the answer, whichever equally cheap ones came before it.
-            if progress.proof == "optimal" and latest.valid and latest.cost <= best.cost:
+            if progress.proof == "optimal" and best and latest.valid and latest.cost <= best.cost:
                 best = latest
+            shown = best or nothing()
             if progress.lower_bound is not None:
                 bound = progress.lower_bound
             proof = progress.proof or proof
             seconds += timing.now() - resumed
             expired = limit is not None and seconds >= limit and progress.done < 1
             notes += progress.notes + ("Stopped at the time limit.",) * expired
-            status = _status(best, bound, proof)
+            status = _status(shown, bound, proof)
             yield Update(
                 progress,
-                Result(best, status, bound, seconds, progress.evaluations, notes, problem.warnings),
+                Result(
+                    shown, status, bound, seconds, progress.evaluations, notes, problem.warnings
+                ),
             )
             if expired:
                 return

@@ -1,15 +1,13 @@
 import pmuplace
 from pmuplace.dashboard.question import Question
-from pmuplace.dashboard.recent_problems import KEPT, RecentProblems
+from pmuplace.dashboard.recent_problems import KEPT, recent_problem
 
 GRID = pmuplace.load("ieee14")
 
 
 def test_only_the_same_question_gets_the_same_problem():
-    problems = RecentProblems()
-
     def ask(**given):
-        return problems.get(Question(grid="ieee14", **given), GRID)
+        return recent_problem(Question(grid="ieee14", **given), GRID)
 
     plain = ask()
     assert ask() is plain

@@ -54,7 +54,7 @@ def statements(lines: list[tuple[int, str]]) -> Iterator[Statement]:
 def _outside_block_comments(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     depth = 0
     for number, line in lines:
-        mark = "%" in line and line.strip()
+        mark = "%" in line and line.strip()  # Rows of data are not copied just to compare them.
         depth += mark == "%{"
         if not depth:
             yield number, line

@@ -108,6 +108,7 @@ class Folder:
     def _command(self, file: File, number: int, line: str) -> ScriptCommand | None:
         line = line.lstrip()
         words = words_of(f"~ {line[1:]}" if line.startswith("~") else line)
+        # The first word nearly always has a value, which spares looking at the others.
         if not (words and (words[0][1] or any(value for _, value in words))):
             return None
         if "@" in line and COMMANDS.spell_out(words[0][1]) != "var":

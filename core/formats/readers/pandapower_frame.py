@@ -40,6 +40,7 @@ class ElementRow:
         return None if value != value or value == "" else value
 
     def text(self, column: str) -> str:
+        # Most tables lack most of the columns that are asked for, and this spares them a call.
         value = self.get(column) if column in self._columns else None
         return "" if value is None else key(value)
 
