@@ -70,6 +70,9 @@ class CoreGuided:
     def _shrunk(self, core: list[int]) -> list[int]:
         """Without the literals that it does not need, the cheapest tried first."""
         core, needed = sorted(core, key=self._prices.__getitem__), 0
+        # Most cores are plain rows, which the reductions have left with nothing to spare.
+        if self._formula.is_covering_row(core):
+            return core
         while needed < len(core) > 1:
             answer = self._can_avoid(core[:needed] + core[needed + 1 :], SHRINKING)
             if answer is None:

@@ -36,6 +36,8 @@ class Formula:
         later = np.flatnonzero(self.column[1:] == self.column[:-1]) + 2
         self.clauses: list[Clause] = [[-variable, variable - 1] for variable in later.tolist()]
         self._packed = Ragged.empty(0)
+        self._covering_rows: set[int] = set()
+        """A hash of each clause that is a row of the program and has no negative literal."""
 
     def truth_of(self, values: Floats | None) -> Flags:
         """Values of the columns as flags by variable."""
@@ -73,11 +75,17 @@ class Formula:
             self.clauses.append([])
         elif need == 1:
             self.clauses.append(literals)
+            if min(literals) > 0:
+                self._covering_rows.add(hash(frozenset(literals)))
         elif need > 1 and (need == size or comb(size, need - 1) <= FEW_CLAUSES):
             self.clauses += map(list, combinations(literals, size - need + 1))
         elif need > 1:
             encoded = CardEnc.atleast(literals, need, self._top, encoding=EncType.seqcounter)
             self._adopt(encoded.clauses, encoded.nv, literals[0])
+
+    def is_covering_row(self, literals: list[int]) -> bool:
+        """Whether a row asks for one of just these. Two sets with one hash give a false yes."""
+        return hash(frozenset(literals)) in self._covering_rows
 
     @property
     def _top(self) -> int:
