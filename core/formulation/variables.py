@@ -83,13 +83,13 @@ class PmuVariables:
         """Add a row for each slot and each bus whose columns could hold more than it may."""
         limits, upper = self.limits, np.array(self.builder.upper, int)
         by_slot = self._grouped(self.slot, len(limits.most))
-        by_bus = self._grouped(self.host, self.problem.grid.size)
         possible = by_slot.sums(upper)
-        tight = np.flatnonzero(possible > limits.most)
-        add_pmu_limits(self.builder, Sums.of(by_slot.take(tight)), limits.most[tight])
+        if len(tight := np.flatnonzero(possible > limits.most)):
+            add_pmu_limits(self.builder, Sums.of(by_slot.take(tight)), limits.most[tight])
         together = np.bincount(self.problem.slots.bus, np.minimum(possible, limits.most))
-        tight = np.flatnonzero(together > limits.vacancies)
-        add_pmu_limits(self.builder, Sums.of(by_bus.take(tight)), limits.vacancies[tight])
+        if len(tight := np.flatnonzero(together > limits.vacancies)):
+            by_bus = self._grouped(self.host, self.problem.grid.size)
+            add_pmu_limits(self.builder, Sums.of(by_bus.take(tight)), limits.vacancies[tight])
 
     def _charge_substations(self) -> tuple[Ints, Ints]:
         problem, builder = self.problem, self.builder

@@ -146,13 +146,16 @@ class ProgramBuilder:
 
     def program(self, offset: int = 0) -> Program:
         """The program that minimises the columns' cost."""
-        parts = [Sums.ones(0), *self._rows]
+        columns = wholes(self.cost), np.array(self.upper, float), np.array(self.integer, bool)
+        return Program(*columns, *self._matrix_and_floor(), offset)
+
+    def _matrix_and_floor(self) -> tuple[csr_array, Floats]:
+        if not (parts := self._rows):
+            return csr_array((0, self.width)), np.zeros(0)
         first = np.cumsum([0, *map(len, parts)])
         rows = np.concatenate([part.rows + first[k] for k, part in enumerate(parts)], dtype="i4")
         columns = np.concatenate([part.columns for part in parts], dtype="i4")
         values = np.concatenate([part.coefficients for part in parts])
         matrix = csr_array((values, (rows, columns)), (first[-1], self.width))
         matrix.eliminate_zeros()
-        floor = 0 - np.concatenate([part.constant for part in parts])
-        upper, integer = np.array(self.upper, float), np.array(self.integer, bool)
-        return Program(wholes(self.cost), upper, integer, matrix, floor, offset)
+        return matrix, 0 - np.concatenate([part.constant for part in parts])

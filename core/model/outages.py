@@ -123,6 +123,11 @@ class Outages:
         """How many different PMUs must see a fort during these outages."""
         return np.asarray(1 + (np.equal(outage, INTACT) & self.any_pmu), np.int32)
 
+    @property
+    def silences(self) -> bool:
+        """Whether a numbered outage silences the PMUs of any bus."""
+        return any(len(events.silent.items) for events in self._kinds)
+
     @cached_property
     def opened(self) -> Ragged:
         """For each outage: the sightlines along its open corridors."""
