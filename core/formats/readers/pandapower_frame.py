@@ -15,6 +15,8 @@ _OLD_NAMES = {
     "tp_pos": "tap_pos", "tp_st_": "tap_step_", "tp_phase": "tap_phase",
 }  # fmt: skip
 _OLD_UNITS = {"_kw": "_mw", "_kvar": "_mvar", "_kva": "_mva"}
+_ABSENT = -1
+"""Where a row keeps the None that stands for every column that its table lacks."""
 _GENERATING = ("gen", "sgen", "asymmetric_sgen")
 
 
@@ -24,7 +26,7 @@ class ElementRow:
     __slots__ = ("_cells", "_columns", "index")
 
     def __init__(self, index: Any, cells: Sequence[Any], columns: Mapping[str, int]) -> None:
-        self.index, self._cells, self._columns = key(index), cells, columns
+        self.index, self._cells, self._columns = key(index), [*cells, None], columns
 
     def overridden(self, cells: Mapping[str, Any]) -> "ElementRow":
         """The same row, with these cells changed or added."""
@@ -35,16 +37,17 @@ class ElementRow:
         return column in self._columns
 
     def get(self, column: str) -> Any:
-        at = self._columns.get(column)
-        value = None if at is None or at >= len(self._cells) else self._cells[at]
+        value = self._cells[self._columns.get(column, _ABSENT)]
         return None if value != value or value == "" else value
 
     def text(self, column: str) -> str:
-        # Most tables lack most of the columns that are asked for, and this spares them a call.
-        value = self.get(column) if column in self._columns else None
-        return "" if value is None else key(value)
+        value = self._cells[self._columns.get(column, _ABSENT)]
+        return "" if value is None or value != value else key(value)
 
     def number(self, column: str, default: float = nan) -> float:
+        value = self._cells[self._columns.get(column, _ABSENT)]
+        if isinstance(value, float):  # As nearly all are.
+            return float(value) if value == value else default
         scale = 1.0
         if column not in self._columns and f"kilo {column}" in self._columns:
             column, scale = f"kilo {column}", 1e-3
@@ -56,16 +59,17 @@ class ElementRow:
             raise InputError(f"The {name} should be a number, not {quoted(value)}.") from None
 
     def flag(self, column: str, default: bool = True) -> bool:
-        value = self.get(column)
-        if isinstance(value, bool):
+        if isinstance(value := self._cells[self._columns.get(column, _ABSENT)], bool):
             return value
-        found = None if value is None else flag(str(value), f"The column {column}")
+        found = None if self.get(column) is None else flag(str(value), f"The column {column}")
         return default if found is None else found
 
 
 def key(value: Any) -> str:
     """An index or a name as text, with 7.0 as '7'."""
-    if type(value) is int or (isinstance(value, float) and value.is_integer()):
+    if type(value) is int:
+        return str(value)
+    if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return str(value).strip().encode("utf-8", "replace").decode()
 
@@ -76,6 +80,7 @@ class Frame:
     columns: Sequence[Any]
     index: Sequence[Any]
     data: Sequence[Sequence[Any]]
+    """Each row has a cell for every column."""
 
     @property
     def generation_sign(self) -> int:

@@ -17,9 +17,10 @@ def read(file: File) -> Builder:
 
 
 def _frame(name: str, sheet: Sheet) -> Frame:
-    """The first column is the index."""
+    """The first column is the index. A row may end before the last heading."""
     headings, *rows = (row for _, row in sheet)
-    return Frame(name, headings[1:], [row[0] for row in rows], [row[1:] for row in rows])
+    cells = [[*row[1:], *[None] * (len(headings) - len(row))] for row in rows]
+    return Frame(name, headings[1:], [row[0] for row in rows], cells)
 
 
 def _parameters(sheet: Sheet) -> dict[str, Any]:
