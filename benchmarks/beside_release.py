@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import product
 from pathlib import Path
-from statistics import geometric_mean, median, quantiles
+from statistics import fmean, geometric_mean, median, quantiles
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -51,8 +51,11 @@ def _workers(checkouts: Sequence[Path]) -> Iterator[list[Worker]]:
         ]
 
 
-def _best(workers: list[Worker], call: Call, turns: int) -> tuple[float, float]:
-    """Each side's best time."""
+def _mean(workers: list[Worker], call: Call, turns: int) -> tuple[float, float]:
+    """Each side's mean time. Of three turns or more, the first only warms up.
+
+    The best time would be less steady, as one side may be alone in catching a quick spell.
+    """
 
     def seconds(worker: Worker) -> float:
         assert worker.stdout is not None
@@ -60,32 +63,31 @@ def _best(workers: list[Worker], call: Call, turns: int) -> tuple[float, float]:
         return float(worker.stdout.readline())
 
     times = [list(map(seconds, workers)) for _ in range(turns)]
-    ours, theirs = map(min, zip(*times, strict=True))
+    ours, theirs = map(fmean, zip(*times[turns > 2 :], strict=True))
     return ours, theirs
 
 
 def _exact(workers: list[Worker]) -> Iterator[Row]:
-    for zib, turns in ((False, 15), (True, 5)):
+    for zib, turns in ((False, 60), (True, 12)):
         times = {
-            name: _best(workers, ("solve", f"pandapower:{name}", {"zib": zib}, _COUNT), turns)
+            name: _mean(workers, ("solve", f"pandapower:{name}", {"zib": zib}, _COUNT), turns)
             for name in exact.LARGE
         }
         ours, theirs = map(geometric_mean, zip(*times.values(), strict=True))
         yield _row(f"`exact` on the ten large grids{', ZIBs' * zib}: geometric mean", ours, theirs)
         name, (ours, theirs) = max(times.items(), key=lambda one: one[1][0] / one[1][1])
-        worst = _row(f"the worst of them, {name}", ours, theirs)
-        yield worst._replace(target="", met=None)
+        yield _row(f"the worst of them, {name}", ours, theirs)
     cases = product(exact.THESIS, (False, True), (2, 3, 4, 5))
     calls: list[Call] = [
         ("solve", name, {"zib": zib, "channels": limit}, {}) for name, zib, limit in cases
     ]
-    ours, theirs = map(sum, zip(*(_best(workers, call, 5) for call in calls), strict=True))
+    ours, theirs = map(sum, zip(*(_mean(workers, call, 5) for call in calls), strict=True))
     yield _row(f"The thesis's {len(calls)} channel cases", ours, theirs)
     for loss, words in (("pmu", "PMU loss"), ("line", "line loss")):
         call = "solve", "pegase2869", {"zib": True, "contingency": loss}, _COUNT
-        yield _row(f"pegase2869, ZIBs, {words}", *_best(workers, call, 7))
+        yield _row(f"pegase2869, ZIBs, {words}", *_mean(workers, call, 12))
     call = "solve", "pegase9241", {"zib": True}, {}
-    yield _row("pegase9241, ZIBs: count and SORI", *_best(workers, call, 2))
+    yield _row("pegase9241, ZIBs: count and SORI", *_mean(workers, call, 2))
 
 
 def _swarms(workers: list[Worker]) -> Iterator[Row]:
@@ -96,7 +98,7 @@ def _swarms(workers: list[Worker]) -> Iterator[Row]:
     for (name, settings), zib in product(runs, (False, True)):
         call = "solve", name, {"zib": zib}, settings | {"seed": 1}
         what = f"`{settings['algorithm']}` on {name}{', ZIBs' * zib}"
-        yield _row(what, *_best(workers, call, 4))
+        yield _row(what, *_mean(workers, call, 6))
 
 
 def _reading(workers: list[Worker]) -> Iterator[Row]:
@@ -105,7 +107,7 @@ def _reading(workers: list[Worker]) -> Iterator[Row]:
         for name, write in reading.FORMATS.items():
             path.write_text("\n".join([*write(reading.SMALL), ""]), "utf-8")
             what = f"Read {name}, {reading.SMALL:,} buses"
-            yield _row(what, *_best(workers, ("read", str(path)), 20))
+            yield _row(what, *_mean(workers, ("read", str(path)), 30))
 
 
 def _screen(checkouts: Sequence[Path]) -> Iterator[Row]:
@@ -114,14 +116,14 @@ def _screen(checkouts: Sequence[Path]) -> Iterator[Row]:
     large: list[list[tuple[float, float, float]]] = []
     with sync_playwright() as playwright:
         browser = launch(playwright)
-        for _ in range(3):
+        for _ in range(5):
             with ExitStack() as stack:
                 servers = [stack.enter_context(Server(cwd=checkout)) for checkout in checkouts]
                 tabs = [Tab(browser, server.url).solved() for server in servers]
                 for tab in tabs:
                     stack.callback(tab.context.close)
                     screen.solve_ieee300(tab)
-                clicks += [[screen.click_ms(tab, bus) for tab in tabs] for bus in range(0, 300, 15)]
+                clicks += [[screen.click_ms(tab, bus) for tab in tabs] for bus in range(0, 300, 10)]
                 large.append([screen.use_large_grid(tab) for tab in tabs])
         browser.close()
     ours, theirs = map(median, zip(*clicks, strict=True))
@@ -139,7 +141,7 @@ def _classroom(checkouts: Sequence[Path]) -> Iterator[Row]:
         classes = [[Visitor(server) for _ in range(classroom.USERS)] for server in servers]
         for visitors in classes:
             classroom.hold_class(visitors, len(visitors), classroom.Tally())
-        for _, side in product(range(8), (0, 1)):
+        for _, side in product(range(5), (0, 1)):
             visitors = classes[side]
             work = partial(classroom.hold_class, visitors, 3 * len(visitors), tallies[side])
             seconds[side] += timed(work)[0]

@@ -11,7 +11,7 @@ Statement = list[tuple[int, str]]
 
 STRING = r"""(?<![\w)\]}.'])'(?:[^']|'')*+'|"(?:[^"]|"")*+\""""
 _SPECIAL = re.compile(rf"{STRING}|\.\.\.|[%#\[\]{{}}();,]")
-_NEEDS_A_LOOK = re.compile(r"""['"%#\[\]{}()]|\.\.\.""")
+_NEEDS_A_LOOK = re.compile(r"""['"%#\[\]{}()]""")
 _CLOSERS = {"[": "]", "{": "}", "(": ")"}
 
 
@@ -20,7 +20,7 @@ def statements(lines: list[tuple[int, str]]) -> Iterator[Statement]:
     brackets: list[tuple[int, str]] = []
     carried: list[str] = []
     for number, line in _outside_block_comments(lines):
-        if brackets and not carried and not _NEEDS_A_LOOK.search(line):
+        if brackets and not (carried or "..." in line or _NEEDS_A_LOOK.search(line)):
             statement.append((number, line))
             continue
         start, stop, continued = 0, len(line), False

@@ -52,7 +52,7 @@ class Record:
         return self.fields[at] if at < len(self.fields) else ""
 
     def number(self, at: int, default: float = 0) -> float:
-        if not (text := self.text(at)):
+        if at >= len(self.fields) or not (text := self.fields[at]):
             return default
         try:
             value = float(text)
