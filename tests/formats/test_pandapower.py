@@ -124,3 +124,14 @@ def test_faults_name_the_table_and_the_row():
         read("a.json", pandapower_json(tables))
     with pytest.raises(InputError, match="not a pandapower net"):
         read_net([1, 2])
+
+
+def test_a_workbook_row_that_ends_early_has_the_defaults():
+    sheets = {
+        name: [[None, *rows[0]], *([index, *row.values()] for index, row in enumerate(rows))]
+        for name, rows in pandapower_tables().items()
+    }
+    sheets["line"][0] += ["parallel", "in_service"]
+    sheets["line"][2] += [1, False]
+    grid = read("n.xlsx", workbook(**sheets, parameters=[[None, "f_hz", "sn_mva"], [0, 50, 100]]))
+    assert grid.corridors == tuple(pair for pair in CORRIDORS if pair != ("10", "30"))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .. import limits
 from ..builder import Builder
 from ..files import File
 from ..sheets import Sheet, read_sheets
@@ -19,8 +20,10 @@ def read(file: File) -> Builder:
 def _frame(name: str, sheet: Sheet) -> Frame:
     """The first column is the index. A row may end before the last heading."""
     headings, *rows = (row for _, row in sheet)
-    cells = [[*row[1:], *[None] * (len(headings) - len(row))] for row in rows]
-    return Frame(name, headings[1:], [row[0] for row in rows], cells)
+    width = 1 + max(at for at, heading in enumerate(headings) if heading is not None)
+    limits.check_count(width * len(rows), limits.MAX_CELLS, "cells")
+    cells = [[*row[1:width], *[None] * (width - len(row))] for row in rows]
+    return Frame(name, headings[1:width], [row[0] for row in rows], cells)
 
 
 def _parameters(sheet: Sheet) -> dict[str, Any]:
