@@ -8,14 +8,14 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import product
 from pathlib import Path
-from statistics import fmean, geometric_mean, median, quantiles
+from statistics import fmean, geometric_mean, quantiles
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, TypeVar
 
 from playwright.sync_api import sync_playwright
 
@@ -27,10 +27,13 @@ from .report import Row, show, timed
 
 MOST = 1.1
 """How many times as long as the release this checkout may take."""
+PICKS, LARGE_RUNS = 16, 6
+"""The turns of the page, and how many of them go on to a run on the large grid."""
 _COUNT = {"count_only": True}
 Call = tuple[Any, ...]
 """The name of a function of workloads.py, and its arguments."""
 Worker = subprocess.Popen[str]
+_Figure = TypeVar("_Figure")
 
 
 def _row(what: str, ours: float, theirs: float, unit: str = "s") -> Row:
@@ -110,28 +113,39 @@ def _reading(workers: list[Worker]) -> Iterator[Row]:
             yield _row(what, *_mean(workers, ("read", str(path)), 30))
 
 
+def _in_turn(turn: int, measure: Callable[[Tab], _Figure], tabs: list[Tab]) -> list[_Figure]:
+    """Our figure and the release's. Every other turn, the release goes first."""
+    order = -1 if turn % 2 else 1
+    return [measure(tab) for tab in tabs[::order]][::order]
+
+
 def _screen(checkouts: Sequence[Path]) -> Iterator[Row]:
     """Each turn has new servers, as a grid is drawn for the first time only once."""
     clicks: list[list[float]] = []
-    large: list[list[tuple[float, float, float]]] = []
+    picks: list[list[float]] = []
+    uses: list[list[tuple[float, float]]] = []
     with sync_playwright() as playwright:
         browser = launch(playwright)
-        for _ in range(5):
+        for turn in range(PICKS):
             with ExitStack() as stack:
                 servers = [stack.enter_context(Server(cwd=checkout)) for checkout in checkouts]
                 tabs = [Tab(browser, server.url).solved() for server in servers]
                 for tab in tabs:
                     stack.callback(tab.context.close)
                     screen.solve_ieee300(tab)
-                clicks += [[screen.click_ms(tab, bus) for tab in tabs] for bus in range(0, 300, 10)]
-                large.append([screen.use_large_grid(tab) for tab in tabs])
+                for bus in range(turn, 300, 30):
+                    clicks.append(_in_turn(turn, partial(screen.click_ms, bus=bus), tabs))
+                picks.append(_in_turn(turn, screen.pick_large_grid, tabs))
+                if turn < LARGE_RUNS:
+                    uses.append(_in_turn(turn, screen.use_large_grid, tabs))
         browser.close()
-    ours, theirs = map(median, zip(*clicks, strict=True))
+    ours, theirs = map(fmean, zip(*clicks, strict=True))
     yield _row("Click to recolour", ours, theirs, "ms")
-    here, before = (list(map(median, zip(*side, strict=True))) for side in zip(*large, strict=True))
-    yield _row("Pick pegase9241 for the first time", here[0], before[0])
-    yield _row("Longest stall while a run streams on it", here[1], before[1], "ms")
-    yield _row("A frame while it is panned", 1000 / here[2], 1000 / before[2], "ms")
+    ours, theirs = map(fmean, zip(*picks, strict=True))
+    yield _row("Pick pegase9241 for the first time", ours, theirs)
+    here, before = (list(map(fmean, zip(*side, strict=True))) for side in zip(*uses, strict=True))
+    yield _row("Longest stall while a run streams on it", here[0], before[0], "ms")
+    yield _row("A frame while it is panned", 1000 / here[1], 1000 / before[1], "ms")
 
 
 def _classroom(checkouts: Sequence[Path]) -> Iterator[Row]:
@@ -141,7 +155,7 @@ def _classroom(checkouts: Sequence[Path]) -> Iterator[Row]:
         classes = [[Visitor(server) for _ in range(classroom.USERS)] for server in servers]
         for visitors in classes:
             classroom.hold_class(visitors, len(visitors), classroom.Tally())
-        for _, side in product(range(5), (0, 1)):
+        for _, side in product(range(16), (0, 1)):
             visitors = classes[side]
             work = partial(classroom.hold_class, visitors, 3 * len(visitors), tallies[side])
             seconds[side] += timed(work)[0]

@@ -148,8 +148,8 @@ def _panning(tab: Tab, seconds: float = 3) -> float:
     return rate
 
 
-def use_large_grid(tab: Tab) -> tuple[float, float, float]:
-    """Seconds to draw pegase9241, a run's longest stall in ms, and frames a second in a pan."""
+def pick_large_grid(tab: Tab) -> float:
+    """Seconds to draw pegase9241. It then lets the page come to rest."""
     tab.field("Grid").click()
     began = time.perf_counter()
     tab.page.get_by_role("option", name="PEGASE 9,241").click()
@@ -157,7 +157,11 @@ def use_large_grid(tab: Tab) -> tuple[float, float, float]:
     tab.page.evaluate(f"async () => {{ {_FRAME}; {_FRAME} }}")
     drawn = time.perf_counter() - began
     tab.page.wait_for_timeout(4000)
+    return drawn
 
+
+def use_large_grid(tab: Tab) -> tuple[float, float]:
+    """A run's longest stall in ms, and frames a second in a pan."""
     tab.choose("Algorithm", "Memetic")
     tab.page.locator("[data-when='algorithm=memetic'] input").first.wait_for()
     tab.type("Time limit (s)", 12)
@@ -169,11 +173,12 @@ def use_large_grid(tab: Tab) -> tuple[float, float, float]:
     tab.finished()
     stall = max(tab.page.evaluate("gaps"))
     tab.page.wait_for_timeout(3000)
-    return drawn, stall, _panning(tab)
+    return stall, _panning(tab)
 
 
 def _large(tab: Tab) -> Iterator[Row]:
-    drawn, stall, ours = use_large_grid(tab)
+    drawn = pick_large_grid(tab)
+    stall, ours = use_large_grid(tab)
     # The baselines are Cytoscape's own painting, without assets/overview.js.
     tab.page.evaluate(f"delete {CY}.renderer().drawLayeredElements")
     restyle = tab.page.evaluate(_RESTYLE)

@@ -28,6 +28,10 @@ from .guard import Access
 if TYPE_CHECKING:
     from .services import Services
 
+_SWITCH_SECONDS = 0.001
+"""How long a busy thread may keep the others waiting. A click waits like that several times, so
+Python's own 5 ms would add up while someone else's request is worked on."""
+
 
 class _Door:
     def __init__(self, early: WSGIApplication) -> None:
@@ -90,6 +94,7 @@ def serve(services: Callable[[], "Services"], access: Access, port: int, browse:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("pmuplace").setLevel(logging.INFO)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    sys.setswitchinterval(_SWITCH_SECONDS)
     door = _Door(shell.create_shell(access).server)
     server = _listen(door, access, port)
     link = _link(access, getattr(server, "effective_port", None) or server.effective_listen[0][1])

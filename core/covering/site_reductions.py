@@ -19,7 +19,6 @@ import numpy as np
 from ..basics.arrays import Flags, Ints
 from ..compiled.jit import borrowed, inlined, kernel
 from ..compiled.timing import Deadline
-from ..model.wiring import Wiring
 from ..observability.judge import derive, net_of
 from ..observability.kernels import (
     FORCING,
@@ -64,9 +63,11 @@ def reduced(limits: SiteLimits, deadline: Deadline) -> SiteLimits:
     price[slots.bus] = np.unique(slots.price, return_inverse=True)[1]
     order = np.lexsort((-grid.degree, price)).astype(np.int32)
 
+    seen_by_fixed = problem.seen(limits.fixed)
+
     def seen_from(sites: Flags) -> Ints:
-        buses = np.flatnonzero(sites).astype(np.int32)
-        return problem.seen(Wiring.measuring_all(grid, buses).joined(limits.fixed))
+        """A PMU measures all its corridors here, so a bus is seen from each bus that it sees."""
+        return seen_by_fixed + grid.sightlines.from_bus.sums(sites[net.member])
 
     while deadline.left:
         dark = derive(problem, seen_from(taken)).dark.copy()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from math import cos, hypot, isfinite, pi, radians
+from math import cos, hypot, isfinite, isnan, pi, radians
 from statistics import median
 from typing import Any
 
@@ -58,6 +58,8 @@ class _Reader:
         self.per_unit = ratio(1, mva)
         self.opened: set[tuple[str, str, Bus]] = set()
         """Open switches as (kind of element, its index, the bus)."""
+        self.lengths: list[tuple[Bus, Bus, float]] = []
+        """The ends of each line, and its length in km."""
 
     def read(self) -> None:
         self._buses()
@@ -114,12 +116,11 @@ class _Reader:
         if not placed or any(abs(bus.x) > 180 or abs(bus.y) > 90 for bus in placed):
             return False
         detours = []
-        for _, row in self.tables.each("line"):
-            a, b = self.tables.bus(row, "from_bus"), self.tables.bus(row, "to_bus")
+        for a, b, length in self.lengths:
             if isfinite(a.x + a.y + b.x + b.y):
                 km = _KM_PER_DEGREE * hypot((a.x - b.x) * cos(radians(a.y)), a.y - b.y)
                 if km > 0:
-                    detours.append(row.number("length_km", 0) / km)
+                    detours.append(0 if isnan(length) else length / km)
         return bool(detours) and 0.7 < median(detours) < 3
 
     def _switches(self) -> None:
@@ -154,7 +155,7 @@ class _Reader:
 
     def _branch(self, kind: str, row: ElementRow, a: Bus, b: Bus, model: Pi, name: str) -> None:
         live = row.flag("in_service")
-        shut = [(kind, row.index, bus) not in self.opened for bus in (a, b)]
+        shut = (kind, row.index, a) not in self.opened, (kind, row.index, b) not in self.opened
         counts = self.builder.branch(
             a, b, model, live=live, closed=all(shut), name=name, transformer=kind != "l"
         )
@@ -172,6 +173,7 @@ class _Reader:
             a, b = self.tables.bus(row, "from_bus"), self.tables.bus(row, "to_bus")
             ohms = (a.kv * a.kv * self.per_unit).real
             km = row.number("length_km")
+            self.lengths.append((a, b, km))
             z = complex(row.number("r_ohm_per_km"), row.number("x_ohm_per_km")) * km
             susceptance = 2e-9 * pi * self.hz * row.number("c_nf_per_km", 0)
             y = complex(1e-6 * row.number("g_us_per_km", 0), susceptance) * km

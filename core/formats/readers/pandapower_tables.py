@@ -1,6 +1,7 @@
 """Which tables a pandapower net has, and how their rows are reached."""
 
 from collections.abc import Iterator, Mapping
+from itertools import repeat
 
 from ...basics.errors import InputError
 from ..builder import Bus
@@ -40,7 +41,7 @@ class Tables:
         """Every row with its table's name. An error meanwhile is reported at that row."""
         for name in tables:
             if name in self.frames:
-                yield from ((name, row) for row in self.frames[name].elements(self._place))
+                yield from zip(repeat(name), self.frames[name].elements(self._place))
 
     def bus(self, element: ElementRow, column: str = "bus") -> Bus:
         if (index := element.text(column)) not in self.buses:
