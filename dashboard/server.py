@@ -94,7 +94,6 @@ def serve(services: Callable[[], "Services"], access: Access, port: int, browse:
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("pmuplace").setLevel(logging.INFO)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    sys.setswitchinterval(_SWITCH_SECONDS)
     door = _Door(shell.create_shell(access).server)
     server = _listen(door, access, port)
     link = _link(access, getattr(server, "effective_port", None) or server.effective_listen[0][1])
@@ -113,5 +112,6 @@ def serve(services: Callable[[], "Services"], access: Access, port: int, browse:
             held.warm.wait(1)  # Loading the first kernels imports the last modules.
             gc.freeze()
             gc.enable()
+            sys.setswitchinterval(_SWITCH_SECONDS)
             while listening.is_alive():
                 listening.join(1)  # On Windows, Ctrl-C does not end a longer wait.

@@ -73,9 +73,10 @@ def _may_be_out_of_reach(problem: Problem) -> bool:
     Such a placement survives any opened corridors, and any one PMU's loss if a neighbour sees it.
     """
     outages, lines = problem.outages, problem.grid.sightlines
-    silences = outages.silences
     lonely = outages.any_pmu and bool((lines.to_bus.sums(problem.revealing) == 1).any())
-    return bool(problem.mandated.length or problem.constraints.devices) or silences or lonely
+    return (
+        bool(problem.mandated.length or problem.constraints.devices) or outages.silences or lonely
+    )
 
 
 def fullest(problem: Problem, allowed: Flags) -> Placement:
