@@ -7,6 +7,7 @@ import re
 import secrets
 import socket
 from dataclasses import dataclass
+from functools import lru_cache
 from urllib.parse import urlsplit
 
 from flask import Flask, Response, g, request
@@ -30,6 +31,7 @@ def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
         return None
 
 
+@lru_cache(64)
 def is_loopback(host: str) -> bool:
     address = _address(host)
     return address.is_loopback if address else host.lower() == "localhost"
@@ -93,7 +95,8 @@ def _screen(access: Access) -> Response | None:
         response = Response(status=303, headers={"Location": "./"})
         response.set_cookie(access.cookie, access.token, httponly=True, samesite="Lax")
         return response
-    if request.path != "/health" and not access.admits(request.cookies.get(access.cookie, "")):
+    guarded = access.token is not None and request.path != "/health"
+    if guarded and not access.admits(request.cookies.get(access.cookie, "")):
         return _refuse(
             "This server needs its access link. Open the one that it printed at its start."
         )

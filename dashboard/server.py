@@ -28,10 +28,6 @@ from .guard import Access
 if TYPE_CHECKING:
     from .services import Services
 
-_SWITCH_SECONDS = 0.001
-"""How long a busy thread may keep the others waiting. A click waits like that several times, so
-Python's own 5 ms would add up while someone else's request is worked on."""
-
 
 class _Door:
     def __init__(self, early: WSGIApplication) -> None:
@@ -112,6 +108,5 @@ def serve(services: Callable[[], "Services"], access: Access, port: int, browse:
             held.warm.wait(1)  # Loading the first kernels imports the last modules.
             gc.freeze()
             gc.enable()
-            sys.setswitchinterval(_SWITCH_SECONDS)
             while listening.is_alive():
                 listening.join(1)  # On Windows, Ctrl-C does not end a longer wait.

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..basics.arrays import Flags, Ints
+from ..model.grid import Grid
 from ..model.placement import Placement, wire
 from ..model.problem import Problem
 from ..observability import Report
@@ -37,7 +39,7 @@ class Picture:
         self, table: dict[str, list[int]], name: str, chosen: ArrayLike, label: str, always: bool
     ) -> None:
         array = np.asarray(chosen)
-        table[name] = (np.flatnonzero(array) if array.dtype == bool else array).tolist()
+        table[name] = (array.nonzero()[0] if array.dtype == bool else array).tolist()
         if label and (always or table[name]):
             self.legend[name] = label
 
@@ -57,24 +59,28 @@ def dim_outside(picture: Picture, problem: Problem) -> None:
     picture.trace("beyond", outside[problem.grid.edges].all(axis=1))
 
 
+def _flags(grid: Grid, corridors: Ints) -> Flags:
+    return np.bincount(corridors, minlength=len(grid.edges)) > 0
+
+
 def add_equipment(picture: Picture, problem: Problem, placement: Placement) -> None:
     """The PMUs and what they measure, the ZIBs, the meters and the constraints on sites."""
     grid, wiring = problem.grid, wire(problem, placement)
-    picture.mark("pmu", wiring.hosted(grid) > 0, "PMU", always=True)
     hosted = np.minimum(wiring.hosted(grid), MOST_COUNTED)
-    for count in np.unique(hosted[hosted > 1]).tolist():
+    picture.mark("pmu", hosted > 0, "PMU", always=True)
+    for count in sorted(set(hosted[hosted > 1].tolist())):
         more = " or more" * (count == MOST_COUNTED)
         picture.mark(f"pmus{count}", hosted == count, f"{count}{more} PMUs")
     picture.mark("zib", problem.zib, "ZIB")
-    picture.mark("existing", problem.existing & (wiring.hosted(grid) > 0), "Existing PMU")
+    picture.mark("existing", problem.existing & (hosted > 0), "Existing PMU")
     picture.mark("forbidden", problem.forbidden & problem.scope & ~grid.star, "Forbidden")
     picture.mark("required", problem.required, "Required site")
     picture.mark("critical", problem.least_sightings > 0, "Critical")
     picture.mark("injection", grid.mask(problem.constraints.injection_meters), "Injection meter")
-    picture.trace("flow", np.unique(grid.arc_corridor[problem.metered]), "Flow meter")
+    picture.trace("flow", _flags(grid, grid.arc_corridor[problem.metered]), "Flow meter")
     along = grid.arc_corridor[wiring.arcs]
     outward = grid.near[wiring.arcs] < grid.far[wiring.arcs]
-    picture.trace("measured", np.unique(along), "Measured", always=True)
+    picture.trace("measured", _flags(grid, along), "Measured", always=True)
     picture.trace("outward", along[outward])
     picture.trace("inward", along[~outward])
     picture.trace("mandated", problem.measured, "Must be measured")

@@ -108,6 +108,8 @@ def _rule_phrases(rules: Rules) -> dict[str, str]:
 def _constraint_phrases(
     given: Constraints, other: Constraints, dropped: bool = False
 ) -> Iterator[str]:
+    if given == other:  # As on most clicks, which compare no constraints with none.
+        return
     for name, value in given:
         part = _new_part(value, getattr(other, name), getattr(_USUAL, name), dropped)
         if part is not None:

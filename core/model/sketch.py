@@ -83,6 +83,8 @@ def with_existing(problem: Problem, sketch: Sketch) -> Sketch:
 
     A bus that is named alone stands for its existing PMU, where it has one.
     """
+    if not problem.existing.any() and all(ends is None for _, ends in sketch):
+        return sketch
     grid, slots, wired = problem.grid, problem.slots, _wired(problem)
     hosts, prepaid = (
         grid.locate(bus for bus, _ in sketch).tolist(),

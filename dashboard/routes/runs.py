@@ -111,7 +111,12 @@ def frame() -> Reply:
 
 
 def _plain(point: tasks.Point) -> Reply:
-    numbers = ("iteration", "seconds", "fitness", "diversity", "cost", "valid")
-    return {name: getattr(point, name) for name in numbers} | {
-        "bound": point.bound and point.bound.cost
+    return {
+        "iteration": point.iteration,
+        "seconds": point.seconds,
+        "fitness": point.fitness,
+        "diversity": point.diversity,
+        "cost": point.cost,
+        "valid": point.valid,
+        "bound": point.bound and point.bound.cost,
     }
