@@ -29,6 +29,8 @@ MOST = 1.1
 """How many times as long as the release this checkout may take."""
 PICKS, LARGE_RUNS = 16, 6
 """The turns of the page, and how many of them go on to a run on the large grid."""
+CLASSES = 8
+"""The turns of the class."""
 _COUNT = {"count_only": True}
 Call = tuple[Any, ...]
 """The name of a function of workloads.py, and its arguments."""
@@ -149,19 +151,30 @@ def _screen(checkouts: Sequence[Path]) -> Iterator[Row]:
 
 
 def _classroom(checkouts: Sequence[Path]) -> Iterator[Row]:
-    tallies, seconds = [classroom.Tally() for _ in checkouts], [0.0 for _ in checkouts]
+    """A turn is as long as one of classroom.py's.
+
+    Clicks are slowest at its start, when everyone presses Run at once. They are compared over the
+    same first seconds, or the side that finishes sooner would have a larger share of slow ones.
+    """
+    clicks: list[list[float]] = [[] for _ in checkouts]
+    seconds, runs = [0.0 for _ in checkouts], classroom.RUNS // 2
     with ExitStack() as stack:
         servers = [stack.enter_context(Server(cwd=checkout)) for checkout in checkouts]
         classes = [[Visitor(server) for _ in range(classroom.USERS)] for server in servers]
         for visitors in classes:
             classroom.hold_class(visitors, len(visitors), classroom.Tally())
-        for _, side in product(range(16), (0, 1)):
-            visitors = classes[side]
-            work = partial(classroom.hold_class, visitors, 3 * len(visitors), tallies[side])
-            seconds[side] += timed(work)[0]
-    ours, theirs = (1000 * quantiles(tally.clicks, n=20)[-1] for tally in tallies)
+        for _ in range(CLASSES):
+            tallies = [classroom.Tally() for _ in checkouts]
+            for side, visitors in enumerate(classes):
+                work = partial(classroom.hold_class, visitors, runs, tallies[side])
+                seconds[side] += timed(work)[0]
+                assert len(tallies[side].answers) == runs
+            shared = min(len(tally.clicks) for tally in tallies)
+            for side, tally in enumerate(tallies):
+                clicks[side] += tally.clicks[:shared]
+    ours, theirs = (1000 * quantiles(times, n=20)[-1] for times in clicks)
     yield _row(f"Click, 95th percentile, {classroom.USERS} users", ours, theirs, "ms")
-    yield _row(f"Their {len(tallies[0].answers):,} runs", seconds[0], seconds[1])
+    yield _row(f"Their {CLASSES * runs:,} runs", seconds[0], seconds[1])
 
 
 def measure() -> Iterator[Row]:
