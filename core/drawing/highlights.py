@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..basics.arrays import Floats
-from ..model.placement import Placement
+from ..model.placement import Placement, wire
 from ..model.problem import Problem
 from ..observability import Report
 from ..observability.derivation import Situation, Step
@@ -22,7 +22,7 @@ def _equipped(picture: Picture, situation: Situation) -> Picture:
     """With the PMUs that still work, and the corridors that they still measure."""
     problem, pmus = situation.problem, situation.placement.pmus
     working = tuple(pmu for k, pmu in enumerate(pmus) if k not in situation.failed)
-    add_equipment(picture, problem, Placement(working))
+    add_equipment(picture, problem, wire(problem, Placement(working)))
     for mark in ("measured", "outward", "inward", "flow"):
         picture.corridors[mark] = [
             at for at in picture.corridors[mark] if at not in situation.opened
@@ -148,7 +148,7 @@ def evidence_picture(problem: Problem, report: Report, evidence: "Evidence") -> 
         ]
     else:
         picture.mark("known", evidence.determined, "Determined")
-    add_equipment(picture, problem, report.placement)
+    add_equipment(picture, problem, report._wiring)
     picture.mark("unobserved", problem.scope & ~evidence.determined, "Not determined")
     picture.mark("fragile", problem.grid.mask(evidence.overclaimed), "Passed by topology only")
     return picture

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..basics.arrays import Flags, Ints
 from ..model.grid import Grid
-from ..model.placement import Placement, wire
 from ..model.problem import Problem
+from ..model.wiring import Wiring
 from ..observability import Report
 from .marks import MOST_COUNTED
 
@@ -63,9 +63,9 @@ def _flags(grid: Grid, corridors: Ints) -> Flags:
     return np.bincount(corridors, minlength=len(grid.edges)) > 0
 
 
-def add_equipment(picture: Picture, problem: Problem, placement: Placement) -> None:
+def add_equipment(picture: Picture, problem: Problem, wiring: Wiring) -> None:
     """The PMUs and what they measure, the ZIBs, the meters and the constraints on sites."""
-    grid, wiring = problem.grid, wire(problem, placement)
+    grid = problem.grid
     hosted = np.minimum(wiring.hosted(grid), MOST_COUNTED)
     picture.mark("pmu", hosted > 0, "PMU", always=True)
     for count in sorted(set(hosted[hosted > 1].tolist())):
@@ -91,7 +91,7 @@ def add_equipment(picture: Picture, problem: Problem, placement: Placement) -> N
 def picture_of(problem: Problem, report: Report) -> Picture:
     picture = Picture(figures={"BOI": report.boi_array.tolist()})
     picture.shade(report.boi_array, ("BOI 1", "BOI 2", "BOI 3", "BOI 4+"))
-    add_equipment(picture, problem, report.placement)
+    add_equipment(picture, problem, report._wiring)
     inferred = report.observed & (report.seen == 0)
     picture.mark("inferred", inferred, "Inferred", always=problem.rules.zib)
     picture.mark("unobserved", report.dark, "Unobserved", always=True)

@@ -12,6 +12,7 @@ from ..basics.display import Displayed
 from ..basics.errors import counted, listing
 from ..model.placement import Placement
 from ..model.problem import Problem
+from ..model.wiring import Wiring
 from .accuracy import Accuracy
 from .bus_sets import BusSets
 
@@ -126,6 +127,11 @@ class Report(Displayed):
     def _problem(self) -> Problem:
         """What it was judged under. For the package's own use: `Problem` is not public."""
         return self._accuracy._problem
+
+    @property
+    def _wiring(self) -> Wiring:
+        """The placement as arrays, also for the package's own use."""
+        return self._accuracy._wiring
 
     @property
     def expected_errors(self) -> Floats:

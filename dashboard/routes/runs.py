@@ -4,6 +4,9 @@ import math
 import time
 from typing import Any, Literal, NamedTuple
 
+from flask import Response
+from pydantic import TypeAdapter
+
 from ...core.model.rules import Value
 from ...core.solvers import registry
 from ...core.workers.job import Job
@@ -14,6 +17,7 @@ from ..services import owner, problem_of, services
 from .base import Reply, api, body
 
 _PACES = {"slow": 0.35, "watch": 1.0}
+_REPLY = TypeAdapter(Reply)
 
 
 class _Proves(NamedTuple):
@@ -73,7 +77,7 @@ def opening() -> Reply:
 
 
 @api.post("/follow")
-def follow() -> Reply:
+def follow() -> Response:
     poll, held = body(_RunPoll), services()
     job = held.jobs.get(owner(), poll.token, tasks.solve)
     if poll.stop:
@@ -99,7 +103,8 @@ def follow() -> Reply:
             held.proofs.offer(job.about.key, Proof.of(newest, with_sori=job.about.sori))
         reply |= {"done": newest.done, "status": newest.status, "notes": newest.notes}
         reply["pmus"] = next((point.pmus for point in reversed(points) if point.pmus), None)
-    return reply
+    # A run has hundreds of points, which pydantic writes several times as fast as Flask would.
+    return Response(_REPLY.dump_json(reply), mimetype="application/json")
 
 
 @api.post("/frame")
