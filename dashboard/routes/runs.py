@@ -103,7 +103,7 @@ def follow() -> Response:
             held.proofs.offer(job.about.key, Proof.of(newest, with_sori=job.about.sori))
         reply |= {"done": newest.done, "status": newest.status, "notes": newest.notes}
         reply["pmus"] = next((point.pmus for point in reversed(points) if point.pmus), None)
-    # A run has hundreds of points, which pydantic writes several times as fast as Flask would.
+    # A run has hundreds of points, which pydantic writes about twice as fast as Flask would.
     return Response(_REPLY.dump_json(reply), mimetype="application/json")
 
 
